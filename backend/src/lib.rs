@@ -1,0 +1,1 @@
+//! Sequentialization, machine code and linking.

@@ -1,0 +1,1 @@
+//! Benchmarks of vsdgc against gcc and clang.

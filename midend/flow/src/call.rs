@@ -1,0 +1,118 @@
+//! Calls and the signatures that describe their arguments.
+
+use cranelift_entity::entity_impl;
+
+use crate::{SymbolId, Type};
+
+/// A call.
+///
+/// Its operands are, in order: the target's address if the callee is [`Callee::Indirect`]; the
+/// address that receives the result if that is an aggregate; one for each of the signature's
+/// parameters. Only a scalar result has a destination register.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Call {
+    /// The function called.
+    pub callee: Callee,
+    /// The arguments as this call passes them, unnamed ones included. It may differ from the
+    /// signature of the callee's definition.
+    pub signature: SignatureId,
+    /// What the call may do.
+    pub effects: Effects,
+}
+
+/// The target of a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Callee {
+    /// A named function.
+    Direct(SymbolId),
+    /// The address in the first operand.
+    Indirect,
+}
+
+/// What a call may do, from least to most. A call with an aggregate result is `Any` or above; one
+/// with an aggregate argument is `Reads` or above. A call that never returns is followed by
+/// [`Terminator::Unreachable`](crate::Terminator::Unreachable).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Effects {
+    /// Computes its result from its arguments and returns, whatever they are, as `sin` does.
+    Total,
+    /// Computes its result from its arguments, but may trap or loop: it may be shared or dropped,
+    /// but never run where the program would not have run it.
+    Const,
+    /// Like `Const`, but may also read memory.
+    Reads,
+    /// Writes no memory, but has to run, because it may never return.
+    Diverges,
+    /// Anything.
+    Any,
+    /// Anything, and gives null or memory that nothing else points to, as `malloc` does.
+    Allocates,
+    /// Anything, and may return more than once, as `setjmp` does.
+    ReturnsTwice,
+}
+
+impl Effects {
+    /// Whether the call can be dropped when its result is unused.
+    pub fn is_removable(self) -> bool {
+        self <= Effects::Reads
+    }
+
+    /// Whether the call may change memory.
+    pub fn writes(self) -> bool {
+        self >= Effects::Any
+    }
+}
+
+/// A signature in [`Globals::signatures`](crate::Globals::signatures).
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct SignatureId(u32);
+entity_impl!(SignatureId, "sig");
+
+/// What a call passes and receives, before an ABI assigns registers.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Signature {
+    /// The parameters.
+    pub params: Vec<Passing>,
+    /// The result, if any.
+    pub result: Option<Passing>,
+    /// For a definition, that it takes unnamed arguments; for a call, that the callee may.
+    pub variadic: bool,
+}
+
+impl Signature {
+    /// Whether the result is written to an address that the caller supplies.
+    pub fn returns_aggregate(&self) -> bool {
+        matches!(self.result, Some(Passing::Aggregate(_)))
+    }
+}
+
+/// How one argument or result appears in the flow graph.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Passing {
+    /// In a register. Whoever sends an integer narrower than 32 bits extends it to `I32` first, and
+    /// whoever receives it truncates.
+    Scalar(Type),
+    /// By address, with value semantics: the callee's parameter points to a copy of its own, and
+    /// the memory for a result is distinct from all that the callee can otherwise reach.
+    Aggregate(Shape),
+}
+
+/// What an ABI needs to know about a structure, union, complex number or vector.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Shape {
+    /// The size in bytes, possibly zero.
+    pub size: u64,
+    /// The alignment in bytes.
+    pub align: u32,
+    /// The offset and type of each scalar inside, which overlap in a union. A bit-field is an `I8`
+    /// for each byte it touches; a vector of 8 or 16 bytes is one `F64` or `F128`. Empty when the
+    /// size exceeds [`Shape::DESCRIBED_SIZE`].
+    pub scalars: Vec<(u32, Type)>,
+    /// This is a complex number itself, not a structure that holds one or looks like one.
+    pub complex: bool,
+}
+
+impl Shape {
+    /// No ABI passes anything larger than this in registers.
+    pub const DESCRIBED_SIZE: u64 = 32;
+}

@@ -1,0 +1,1 @@
+//! The headers, prelude and library that compiled programs get.

@@ -1,0 +1,3 @@
+//! The vsdgc driver.
+
+fn main() {}
