@@ -10,6 +10,7 @@
 pub mod analysis;
 mod assembly;
 mod call;
+mod display;
 pub mod evaluate;
 mod function;
 mod memory;
@@ -18,6 +19,7 @@ mod op;
 mod position;
 mod target;
 mod types;
+mod verify;
 
 pub use assembly::{Assembly, AssemblyId, AssemblyOperand, OperandRole};
 pub use call::{Call, Callee, Effects, Passing, Shape, Signature, SignatureId};
@@ -32,3 +34,4 @@ pub use op::{Atomic, AtomicUpdate, Binary, Compare, Convert, Intrinsic, Op, Over
 pub use position::{Locate, Location, Pos};
 pub use target::{Features, Target};
 pub use types::Type;
+pub use verify::{verify_function, verify_module, verify_op};
