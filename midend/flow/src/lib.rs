@@ -11,6 +11,7 @@ pub mod analysis;
 mod assembly;
 mod call;
 mod display;
+pub mod debug;
 pub mod evaluate;
 mod function;
 mod memory;

@@ -3,7 +3,7 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
-use crate::{Assembly, AssemblyId, Function, Pos, Signature, SignatureId};
+use crate::{Assembly, AssemblyId, Function, Pos, Signature, SignatureId, debug};
 
 /// One translation unit.
 #[derive(Clone, Debug, Default)]
@@ -29,6 +29,8 @@ pub struct Globals {
     pub constructors: Vec<(SymbolId, Option<u16>)>,
     /// The functions to run at exit, with their priorities.
     pub destructors: Vec<(SymbolId, Option<u16>)>,
+    /// What a debugger needs to know.
+    pub debug: debug::Info,
     signature_ids: FxHashMap<Signature, SignatureId>,
 }
 
