@@ -1,1 +1,25 @@
 //! C source text to a syntax tree.
+//!
+//! ```text
+//! bytes -> source (decoding, positions) -> lexer -> preprocessor -> parser -> ast
+//!                                                        \-> text for `-E`
+//! ```
+//!
+//! A [`Session`] holds what outlives the stages of one translation unit: the interned names, the
+//! source map and the diagnostics. This crate knows no C types: it tells typedef names from other
+//! names, as the grammar needs, and leaves every other question of meaning to the checker.
+
+pub mod ast;
+mod diagnostics;
+mod names;
+mod options;
+mod session;
+mod source;
+
+pub use diagnostics::{
+    Diagnostic, Diagnostics, Enabled, Report, Warning, WarningOptions, closest_name,
+};
+pub use names::{Name, Names};
+pub use options::{MacroOption, Options, Pic, Standard, TextOptions, Version};
+pub use session::{Arena, Input, Session, Tokens};
+pub use source::{Dependency, Disk, FileSystem, SourceMap};
