@@ -14,6 +14,7 @@ mod display;
 pub mod debug;
 pub mod evaluate;
 mod function;
+pub mod interpret;
 mod memory;
 mod module;
 mod op;
