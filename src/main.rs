@@ -1,3 +1,51 @@
-//! The vsdgc driver.
+//! The vsdgc driver: it reads the command line, runs the stages and reports.
+//!
+//! ```text
+//! cli -> driver -> unit -> frontend -> prepare -> optimize -> code generator -> output
+//!              \-> link                           (each function, on any thread)
+//! ```
 
-fn main() {}
+mod cli;
+mod dependencies;
+mod driver;
+mod error;
+mod input;
+mod link;
+mod optimize;
+mod output;
+mod prefix_map;
+mod query;
+mod scratch;
+mod statistics;
+mod trace;
+mod unit;
+mod workers;
+
+use std::process::ExitCode;
+
+use error::{Error, Result};
+
+/// Compiling is mostly small allocations, often freed on another thread.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> ExitCode {
+    error::record_panics();
+    let result = workers::on_large_stack(|| error::contain_panic(String::new, run));
+    result.map_or_else(|error| error.report(), |()| ExitCode::SUCCESS)
+}
+
+fn run() -> Result<()> {
+    let options = cli::parse(std::env::args_os().skip(1))?;
+    if let Some(query) = &options.query {
+        return query::answer(query, &options);
+    }
+    if options.verbose {
+        output::print_messages(&query::version(&options));
+    }
+    match (options.operands.is_empty(), options.verbose) {
+        (false, _) => driver::drive(&options),
+        (true, true) => Ok(()),
+        (true, false) => Err(Error::new("no input files; try `vsdgc --help`")),
+    }
+}

@@ -1,0 +1,66 @@
+//! The options that ask about the compiler instead of compiling.
+
+use std::ffi::OsString;
+
+use vsdgc_frontend::{Disk, Input, TextOptions};
+use vsdgc_midend::Pass;
+
+use crate::cli::Options;
+use crate::{Error, Result, output};
+
+/// A question about the compiler.
+#[derive(Debug)]
+pub(crate) enum Query {
+    /// `--help`
+    Help,
+    /// `--help=passes`
+    Passes,
+    /// `--version`
+    Version,
+    /// `-dumpversion`
+    GnuVersion,
+    /// `-dumpmachine`
+    Machine,
+    /// `-print-*`, about libraries and tools, which the linker knows.
+    Linker(OsString),
+}
+
+pub(crate) fn answer(query: &Query, options: &Options) -> Result<()> {
+    let describe = |pass: &Pass| format!("{:<20}{}\n", pass.name(), pass.description());
+    let text = match query {
+        Query::Help => include_str!("cli/help.txt").to_owned(),
+        Query::Passes => Pass::ALL.iter().map(describe).collect(),
+        Query::Version => version(options),
+        Query::GnuVersion => gnu_version(options),
+        Query::Machine => format!("{}\n", options.settings.target.triple),
+        Query::Linker(question) => return ask_linker(question, options),
+    };
+    output::print(text.as_bytes())
+}
+
+/// Meson chooses gcc's conventions for a compiler that mentions the Foundation here.
+pub(crate) fn version(options: &Options) -> String {
+    format!(
+        "vsdgc {}\nTarget: {}\n\
+         Takes the options and the C dialect of the Free Software Foundation's GCC, but is not GCC.\n",
+        env!("CARGO_PKG_VERSION"),
+        options.settings.target.triple,
+    )
+}
+
+/// Scripts compare this number with gcc's, so it is the one in the predefined macros.
+fn gnu_version(options: &Options) -> String {
+    let bytes = "__GNUC__ __GNUC_MINOR__ __GNUC_PATCHLEVEL__".into();
+    let input = Input { bytes, ..Input::default() };
+    let plain = TextOptions { no_line_markers: true, ..TextOptions::default() };
+    let text = vsdgc_frontend::preprocess(input, &Disk, &options.frontend, plain).output;
+    let text = text.unwrap_or_default();
+    String::from_utf8_lossy(&text).split_whitespace().collect::<Vec<_>>().join(".") + "\n"
+}
+
+fn ask_linker(question: &OsString, options: &Options) -> Result<()> {
+    let status =
+        vsdgc_backend::linker_command()?.args(&options.linker_options).arg(question).status();
+    let status = status.map_err(|error| Error::new(format!("cannot run the linker: {error}")))?;
+    if status.success() { Ok(()) } else { Err(Error::Diagnosed) }
+}
