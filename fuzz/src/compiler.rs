@@ -1,5 +1,6 @@
 //! The compilers being compared, and what it means when one of them fails.
 
+use std::borrow::Cow;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -58,6 +59,22 @@ impl Compiler {
         ["0", "2"].map(|level| Compiler::new(Path::new("gcc"), level).with(["-pipe"]))
     }
 
+    /// gcc with every check that tells a program with undefined behaviour.
+    pub(crate) fn sanitizer() -> Compiler {
+        let flags = [
+            "-fsanitize=address,undefined,float-cast-overflow",
+            "-fno-sanitize-recover=all",
+            "-Werror=uninitialized",
+            "-Wno-maybe-uninitialized",
+            "-Werror=return-type",
+            "-Werror=implicit",
+            "-Werror=int-conversion",
+            "-Werror=incompatible-pointer-types",
+            "-Werror=format",
+        ];
+        Compiler { flags: Vec::new(), ..Compiler::new(Path::new("gcc"), "1") }.with(flags)
+    }
+
     /// The same compiler with more flags.
     pub(crate) fn with<'a>(&self, flags: impl IntoIterator<Item = &'a str>) -> Compiler {
         let mut compiler = self.clone();
@@ -68,6 +85,12 @@ impl Compiler {
     /// The optimization flag, such as `-O2`.
     pub(crate) fn level(&self) -> &str {
         &self.level
+    }
+
+    /// The program, then its level and flags.
+    pub(crate) fn words(&self) -> impl Iterator<Item = Cow<'_, str>> {
+        let flags = std::iter::once(&self.level).chain(&self.flags);
+        std::iter::once(self.program.to_string_lossy()).chain(flags.map(Cow::from))
     }
 
     /// Runs the compiler in `folder`, and gives what it wrote to standard error.
@@ -124,6 +147,13 @@ impl Failure {
             _ => format!("running: {ending}"),
         };
         Failure { kind, detail }
+    }
+
+    /// What failures with one cause are likely to have in common: the detail without its numbers.
+    pub(crate) fn symptom(&self) -> String {
+        let detail: String =
+            self.detail.chars().filter(|c| !c.is_ascii_digit()).take(160).collect();
+        format!("{}: {detail}", self.kind.name())
     }
 
     /// Judges a run of a compiler.

@@ -15,22 +15,26 @@ use std::time::Duration;
 pub(crate) struct Limits {
     cpu_time: Duration,
     file_bytes: u64,
+    memory_bytes: u64,
 }
 
 impl Limits {
     /// For a compiler, a linker or a generator.
     pub(crate) const TOOL: Limits =
-        Limits { cpu_time: Duration::from_secs(30), file_bytes: 1 << 30 };
+        Limits { cpu_time: Duration::from_secs(30), file_bytes: 1 << 30, memory_bytes: 4 << 30 };
 
     /// For a compiled program, which may be wrong enough to print for ever.
     pub(crate) const fn program(cpu_time: Duration) -> Limits {
-        Limits { cpu_time, file_bytes: 16 << 20 }
+        Limits { cpu_time, file_bytes: 16 << 20, ..Limits::TOOL }
     }
+
+    /// For a program under AddressSanitizer, which reserves terabytes that it never touches.
+    pub(crate) const SANITIZED_PROGRAM: Limits =
+        Limits { memory_bytes: libc::RLIM_INFINITY, ..Limits::program(Duration::from_secs(3)) };
 
     /// Puts the calling process under these limits. Timers and limits both survive `exec`; only
     /// the limits reach grandchildren, and only the timer is finer than a second.
     fn impose(self) {
-        const MEMORY_BYTES: u64 = 4 << 30;
         let seconds = self.cpu_time.as_secs();
         let timer = libc::itimerval {
             it_interval: libc::timeval { tv_sec: 0, tv_usec: 0 },
@@ -42,7 +46,7 @@ impl Limits {
         let resources = [
             (libc::RLIMIT_CPU, seconds + 1, seconds + 2),
             (libc::RLIMIT_FSIZE, self.file_bytes, self.file_bytes),
-            (libc::RLIMIT_DATA, MEMORY_BYTES, MEMORY_BYTES),
+            (libc::RLIMIT_DATA, self.memory_bytes, self.memory_bytes),
             (libc::RLIMIT_CORE, 0, 0),
         ];
         // SAFETY: plain system calls on values that outlive them. One fails only where a stricter
@@ -119,6 +123,18 @@ pub(crate) fn run(command: &mut Command, limits: Limits) -> io::Result<Outcome> 
         stdout: contents(stdout)?,
         stderr: String::from_utf8_lossy(&contents(stderr)?).into_owned(),
     })
+}
+
+/// The CPU time that this process and its finished children have used.
+pub(crate) fn total_cpu_time() -> Duration {
+    let of = |who| {
+        // SAFETY: `rusage` is plain numbers, which the call fills in.
+        let mut usage: libc::rusage = unsafe { std::mem::zeroed() };
+        unsafe { libc::getrusage(who, &mut usage) };
+        [usage.ru_utime, usage.ru_stime]
+    };
+    let times = [libc::RUSAGE_SELF, libc::RUSAGE_CHILDREN].into_iter().flat_map(of);
+    times.map(|time| Duration::new(time.tv_sec as u64, time.tv_usec as u32 * 1000)).sum()
 }
 
 fn contents(mut file: File) -> io::Result<Vec<u8>> {
