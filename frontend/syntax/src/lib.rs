@@ -11,15 +11,23 @@
 
 pub mod ast;
 mod diagnostics;
+mod keyword;
+mod lexer;
+mod limits;
+mod literal;
 mod names;
 mod options;
+mod parser;
+mod preprocessor;
 mod session;
 mod source;
+mod token;
 
 pub use diagnostics::{
     Diagnostic, Diagnostics, Enabled, Report, Warning, WarningOptions, closest_name,
 };
 pub use names::{Name, Names};
 pub use options::{MacroOption, Options, Pic, Standard, TextOptions, Version};
-pub use session::{Arena, Input, Session, Tokens};
+pub use preprocessor::Tokens;
+pub use session::{Arena, Input, Session};
 pub use source::{Dependency, Disk, FileSystem, SourceMap};

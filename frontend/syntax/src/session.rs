@@ -1,8 +1,13 @@
 //! The entry points.
 
 use crate::ast::TranslationUnit;
-use crate::{Diagnostics, FileSystem, Names, Options, Report, SourceMap, TextOptions};
+use crate::token::Token;
+use crate::{
+    Diagnostics, FileSystem, Names, Options, Report, SourceMap, TextOptions, Tokens, diagnostics,
+    parser, preprocessor,
+};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// Owns the nodes of a syntax tree.
 pub type Arena = bumpalo::Bump;
@@ -20,9 +25,6 @@ pub struct Input {
     pub assembly: bool,
 }
 
-/// A preprocessed translation unit.
-pub struct Tokens;
-
 /// What the stages of one translation unit share. The fields can be borrowed apart.
 pub struct Session {
     /// How to read it.
@@ -33,45 +35,45 @@ pub struct Session {
     pub sources: SourceMap,
     /// What is wrong with it.
     pub diagnostics: Diagnostics,
+    /// Its tokens, by which the diagnostics are put in order.
+    tokens: Arc<Vec<Token>>,
 }
 
 impl Session {
     /// A session that has read nothing yet.
     pub fn new(options: Options) -> Session {
-        Session {
-            options,
-            names: Names::default(),
-            sources: SourceMap::default(),
-            diagnostics: Diagnostics::default(),
-        }
+        let (names, sources, diagnostics, tokens) = Default::default();
+        Session { options, names, sources, diagnostics, tokens }
     }
 
     /// Preprocesses `input` for the parser. Gives nothing after a fatal error, such as a missing header.
-    pub fn preprocess(&mut self, _input: Input, _files: &dyn FileSystem) -> Option<Tokens> {
-        None
+    pub fn preprocess(&mut self, input: Input, files: &dyn FileSystem) -> Option<Tokens> {
+        preprocessor::to_tokens(self, input, files)
+            .inspect(|tokens| self.tokens = tokens.list.clone())
     }
 
     /// Preprocesses `input` to the text of `-E`.
     pub fn preprocess_to_text(
         &mut self,
-        _input: Input,
-        _files: &dyn FileSystem,
-        _options: TextOptions,
+        input: Input,
+        files: &dyn FileSystem,
+        options: TextOptions,
     ) -> Vec<u8> {
-        Vec::new()
+        preprocessor::to_text(self, input, files, options)
     }
 
     /// Parses `tokens`. Gives nothing if there were syntax errors.
     pub fn parse<'a>(
         &mut self,
-        _tokens: &Tokens,
-        _arena: &'a Arena,
+        tokens: &'a Tokens,
+        arena: &'a Arena,
     ) -> Option<TranslationUnit<'a>> {
-        None
+        parser::parse(self, tokens, arena)
     }
 
     /// Takes the diagnostics collected so far and renders those that are to be shown, in source order.
-    pub fn report(&mut self, _colour: bool) -> Report {
-        Report::default()
+    pub fn report(&mut self, colour: bool) -> Report {
+        let tokens = self.tokens.clone();
+        diagnostics::report(self, &tokens, colour)
     }
 }

@@ -4,11 +4,18 @@
 //! at the end, when the place of every `#pragma GCC diagnostic` is known.
 
 mod policy;
+mod render;
+mod report;
 mod suggest;
+pub(crate) mod warnings;
 
 pub use policy::{Enabled, Warning, WarningOptions};
+pub(crate) use policy::{PolicyChange, Severity};
+pub use report::Report;
+pub(crate) use report::report;
 pub use suggest::closest_name;
 
+use crate::limits;
 use vsdgc_flow::Pos;
 
 /// One error or warning.
@@ -17,6 +24,8 @@ pub struct Diagnostic {
     /// Which warning it is, or none for an error.
     warning: Option<Warning>,
     pos: Pos,
+    /// How many tokens precede it, if that is known yet.
+    token_index: Option<usize>,
     message: String,
     label: Option<String>,
     notes: Vec<(Pos, String)>,
@@ -36,6 +45,12 @@ impl Diagnostic {
         self
     }
 
+    /// Places it in the order of the source, when its position is not that of a token.
+    pub(crate) fn before_token(&mut self, index: usize) -> &mut Self {
+        self.token_index = Some(index);
+        self
+    }
+
     /// Says how to mend the fault.
     pub fn help(&mut self, text: impl Into<String>) -> &mut Self {
         self.help = Some(text.into());
@@ -48,13 +63,22 @@ impl Diagnostic {
 pub struct Diagnostics {
     list: Vec<Diagnostic>,
     errors: usize,
+    /// Takes the details of a diagnostic that is not kept.
+    discarded: Option<Diagnostic>,
+    /// A fatal error has been reported, and what follows from it is noise.
+    muted: bool,
+    /// While the preprocessor runs, how many tokens it has produced.
+    pub(crate) token_index: Option<usize>,
+    /// Each `#pragma GCC diagnostic`, and how many tokens precede it.
+    pub(crate) policy_changes: Vec<(usize, PolicyChange)>,
 }
 
 impl Diagnostics {
     /// Reports an error.
     pub fn error(&mut self, pos: Pos, message: impl Into<String>) -> &mut Diagnostic {
-        self.errors += 1;
-        self.add(None, pos, message.into())
+        let keep = self.has_room_for_errors();
+        self.errors += usize::from(!self.muted);
+        self.add(None, pos, message.into(), keep)
     }
 
     /// Reports a warning, which is dropped later if it is off or lies in a system header.
@@ -64,7 +88,12 @@ impl Diagnostics {
         pos: Pos,
         message: impl Into<String>,
     ) -> &mut Diagnostic {
-        self.add(Some(warning), pos, message.into())
+        self.add(
+            Some(warning),
+            pos,
+            message.into(),
+            !self.muted && self.list.len() < limits::WARNINGS_KEPT,
+        )
     }
 
     /// How many errors were reported, not counting warnings that `-Werror` will promote.
@@ -72,25 +101,35 @@ impl Diagnostics {
         self.errors
     }
 
-    fn add(&mut self, warning: Option<Warning>, pos: Pos, message: String) -> &mut Diagnostic {
-        self.list.push_mut(Diagnostic {
+    /// Whether another error would be shown, and so is worth a search for advice.
+    pub fn has_room_for_errors(&self) -> bool {
+        !self.muted && self.errors < limits::ERRORS_SHOWN
+    }
+
+    /// Reports an error that ends translation, and drops all that is reported after it.
+    pub(crate) fn fatal(&mut self, pos: Pos, message: impl Into<String>) -> &mut Diagnostic {
+        let is_first = !std::mem::replace(&mut self.muted, true);
+        self.errors += usize::from(is_first);
+        self.add(None, pos, message.into(), is_first)
+    }
+
+    fn add(
+        &mut self,
+        warning: Option<Warning>,
+        pos: Pos,
+        message: String,
+        keep: bool,
+    ) -> &mut Diagnostic {
+        let token_index = self.token_index;
+        let diagnostic = Diagnostic {
             warning,
             pos,
+            token_index,
             message,
             label: None,
             notes: Vec::new(),
             help: None,
-        })
+        };
+        if keep { self.list.push_mut(diagnostic) } else { self.discarded.insert(diagnostic) }
     }
-}
-
-/// Diagnostics ready to print.
-#[derive(Clone, Debug, Default)]
-pub struct Report {
-    /// The text for standard error. Each diagnostic opens with `file:line:column: error: message`.
-    pub text: String,
-    /// The number of errors, promoted warnings included.
-    pub errors: usize,
-    /// The number of warnings shown.
-    pub warnings: usize,
 }

@@ -43,3 +43,105 @@ pub struct WarningOptions {
     /// What follows each `-W`, in order: `all`, `error`, `no-unused`, `error=format`, `pedantic`.
     pub flags: Vec<String>,
 }
+
+/// What becomes of a diagnostic.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Severity {
+    Ignored,
+    Warning,
+    Error,
+}
+
+/// A `#pragma GCC diagnostic`.
+#[derive(Clone, Debug)]
+pub(crate) enum PolicyChange {
+    Push,
+    Pop,
+    Set(String, Severity),
+}
+
+/// The options, and the pragmas in force at some point of the source.
+pub(super) struct Policy<'a> {
+    options: &'a WarningOptions,
+    overrides: Vec<(&'a str, Severity)>,
+    /// The length of `overrides` at each `push`.
+    saved: Vec<usize>,
+}
+
+impl<'a> Policy<'a> {
+    pub(super) fn new(options: &'a WarningOptions) -> Self {
+        Policy { options, overrides: Vec::new(), saved: Vec::new() }
+    }
+
+    pub(super) fn apply(&mut self, change: &'a PolicyChange) {
+        match change {
+            PolicyChange::Push => self.saved.push(self.overrides.len()),
+            PolicyChange::Pop => self.overrides.truncate(self.saved.pop().unwrap_or(0)),
+            PolicyChange::Set(name, severity) => self.overrides.push((name, *severity)),
+        }
+    }
+
+    pub(super) fn severity(&self, warning: Warning) -> Severity {
+        if let Some(&(_, severity)) =
+            self.overrides.iter().rfind(|(name, _)| warning.answers_to(name))
+        {
+            return severity;
+        }
+        if !self.is_enabled(warning) {
+            return Severity::Ignored;
+        }
+        let breaches_standard = matches!(warning.enabled, Enabled::Violation | Enabled::ByPedantic);
+        let by_default = (self.options.pedantic_errors && breaches_standard)
+            || self.last_setting(|name| name == "error").unwrap_or(false);
+        let by_name = self.last_setting(|name| {
+            name.strip_prefix("error=").is_some_and(|name| warning.answers_to(name))
+        });
+        if by_name.unwrap_or(by_default) { Severity::Error } else { Severity::Warning }
+    }
+
+    /// A warning's own name outranks its group, in whatever order they are given.
+    fn is_enabled(&self, warning: Warning) -> bool {
+        let by_default = match warning.enabled {
+            Enabled::Always | Enabled::Violation => true,
+            Enabled::ByPedantic => self.options.pedantic_errors,
+            Enabled::ByAll | Enabled::ByExtra | Enabled::ByName => false,
+        };
+        let enabling = |matches: &dyn Fn(&str) -> bool| {
+            self.settings().rev().find_map(|(name, on)| match name.strip_prefix("error=") {
+                Some(name) => (on && matches(name)).then_some(true),
+                None => matches(name).then_some(on),
+            })
+        };
+        enabling(&|name| name == warning.name)
+            .or_else(|| enabling(&|name| warning.answers_to(name)))
+            .unwrap_or(by_default)
+    }
+
+    fn last_setting(&self, matches: impl Fn(&str) -> bool) -> Option<bool> {
+        self.settings().rfind(|(name, _)| matches(name)).map(|(_, on)| on)
+    }
+
+    /// Each flag without its `no-`, and whether it lacked one.
+    fn settings(&self) -> impl DoubleEndedIterator<Item = (&str, bool)> {
+        self.options.flags.iter().map(|flag| {
+            flag.strip_prefix("no-").map_or((flag.as_str(), true), |name| (name, false))
+        })
+    }
+}
+
+impl Warning {
+    /// Whether `-W<name>` is this warning or a group that holds it.
+    fn answers_to(self, name: &str) -> bool {
+        match name {
+            _ if name == self.name => true,
+            "all" => self.enabled == Enabled::ByAll,
+            "extra" => self.enabled == Enabled::ByExtra,
+            "pedantic" => self.enabled == Enabled::ByPedantic,
+            "unused" | "implicit" | "format" => {
+                self.name.starts_with(name)
+                    && !matches!(self.enabled, Enabled::ByExtra | Enabled::ByName)
+            }
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! The values of constants and string literals, for the parser and for `#if`.
+//!
+//! A malformed literal is diagnosed and then given some value, so that reading goes on.
+
+mod number;
+mod quoted;
+
+pub(crate) use number::{Number, number};
+pub(crate) use quoted::{append_string, character, encoding_of, quote, unquote};
+
+/// An attribute's name without the `__` that may stand on both its sides.
+pub(crate) fn attribute_name(written: &str) -> &str {
+    written.strip_prefix("__").and_then(|name| name.strip_suffix("__")).unwrap_or(written)
+}

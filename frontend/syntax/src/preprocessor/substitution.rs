@@ -1,0 +1,155 @@
+//! Puts arguments into a macro's body, and applies `#` and `##` (C17 6.10.3.1 to 6.10.3.3).
+
+use super::Preprocessor;
+use super::arguments::Arguments;
+use super::macros::{Element, Role};
+use crate::lexer;
+use crate::token::{Kind, Token};
+use vsdgc_flow::Pos;
+
+/// One use of a macro.
+pub(super) struct Invocation<'a> {
+    pub(super) used_at: Pos,
+    /// What turns a position in the body into one in this expansion, if the expansion was recorded.
+    pub(super) shift: Option<u32>,
+    pub(super) arguments: &'a mut Arguments,
+}
+
+impl Invocation<'_> {
+    #[inline]
+    fn relocate(&self, token: Token) -> Token {
+        Token { pos: self.shift.map_or(self.used_at, |shift| Pos(token.pos.0 + shift)), ..token }
+    }
+}
+
+impl Preprocessor<'_> {
+    /// Appends the replacement of `elements` to `output`.
+    pub(super) fn substitute(
+        &mut self,
+        elements: &[Element],
+        call: &mut Invocation<'_>,
+        output: &mut Vec<Token>,
+    ) {
+        // Where the left operand of a pending `##` starts. An empty one is the standard's placemarker.
+        let mut left_operand = None;
+        for element in elements {
+            let start = output.len();
+            match element.role {
+                Role::Itself => output.push(call.relocate(element.token)),
+                _ if self.stopped => return,
+                _ => self.replace(element, left_operand.is_some(), call, output),
+            }
+            match left_operand {
+                Some(left) if left < start => self.join(element, start, call.arguments, output),
+                Some(_) | None => {}
+            }
+            left_operand = element.pastes.then_some(left_operand.unwrap_or(start));
+        }
+    }
+
+    /// Appends what a parameter or a `__VA_OPT__` stands for.
+    fn replace(
+        &mut self,
+        element: &Element,
+        after_paste: bool,
+        call: &mut Invocation<'_>,
+        output: &mut Vec<Token>,
+    ) {
+        let start = output.len();
+        match &element.role {
+            &Role::Parameter(index) => {
+                let as_written = after_paste || element.pastes || element.stringified;
+                let range = if as_written {
+                    call.arguments.written(index)
+                } else {
+                    self.expanded_argument(call.arguments, index)
+                };
+                if self.charge(range.len(), call.used_at) {
+                    output.extend_from_slice(&call.arguments.tokens[range]);
+                }
+            }
+            Role::Optional(elements) => {
+                let variadic = call.arguments.variadic;
+                if variadic
+                    .is_some_and(|index| !self.expanded_argument(call.arguments, index).is_empty())
+                {
+                    self.charge(elements.len(), call.used_at);
+                    self.substitute(elements, call, output);
+                }
+            }
+            Role::Itself => {}
+        }
+        if element.stringified {
+            let string = self.stringify(&output[start..], call.relocate(element.token).pos);
+            output.truncate(start);
+            output.push(string);
+        }
+        if let Some(first) = output.get_mut(start).filter(|_| !after_paste) {
+            (first.spaced, first.starts_line) = (element.token.spaced, false);
+        }
+    }
+
+    /// Applies the `##` between `output[start - 1]` and the replacement of `right`, which follows it.
+    fn join(
+        &mut self,
+        right: &Element,
+        start: usize,
+        arguments: &Arguments,
+        output: &mut Vec<Token>,
+    ) {
+        let is_variadic =
+            matches!(right.role, Role::Parameter(index) if arguments.variadic == Some(index));
+        if is_variadic && !right.stringified && output[start - 1].kind == Kind::Comma {
+            // GNU C: the comma goes if the variable arguments are absent, and nothing is pasted.
+            if arguments.variadic_is_absent {
+                output.pop();
+            }
+        } else if let Some(pasted) =
+            output.get(start).and_then(|&right| self.paste(output[start - 1], right))
+        {
+            output[start - 1] = pasted;
+            output.remove(start);
+        }
+    }
+
+    fn paste(&mut self, left: Token, right: Token) -> Option<Token> {
+        let text = [left.spelling(self.names), right.spelling(self.names)].concat();
+        if !self.charge(text.len(), left.pos) || text.is_empty() {
+            return None;
+        }
+        let pasted = lexer::single_token(&text, left.pos, self.dialect, self.names);
+        if pasted.is_none() && !self.assembly {
+            let (first, second) = (left.describe(self.names), right.describe(self.names));
+            self.diagnostics.error(
+                left.pos,
+                format!("pasting {first} and {second} does not give a valid token"),
+            );
+        }
+        pasted.map(|token| Token { spaced: left.spaced, ..token })
+    }
+
+    fn stringify(&mut self, tokens: &[Token], pos: Pos) -> Token {
+        let mut text = vec![b'"'];
+        for (index, token) in tokens.iter().enumerate() {
+            if !self.charge(token.spelling(self.names).len(), pos) {
+                break;
+            }
+            if token.spaced && index > 0 {
+                text.push(b' ');
+            }
+            let is_literal = matches!(token.kind, Kind::String | Kind::Character);
+            for &byte in token.spelling(self.names) {
+                if byte == b'"' || (byte == b'\\' && is_literal) {
+                    text.push(b'\\');
+                }
+                text.push(byte);
+            }
+        }
+        // A lone backslash at the end would swallow the closing quote.
+        if text.iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 1 {
+            text.pop();
+        }
+        text.push(b'"');
+        Token::new(Kind::String, self.names.intern_bytes(&text), pos)
+    }
+}

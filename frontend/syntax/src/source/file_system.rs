@@ -1,0 +1,42 @@
+//! Where included files come from.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+/// A source of files.
+pub trait FileSystem {
+    /// The contents of the file at `path`, cut off after `most` bytes.
+    fn read(&self, path: &Path, most: usize) -> io::Result<Vec<u8>>;
+
+    /// One path for all those that lead to the same file as `path`.
+    fn canonical(&self, path: &Path) -> PathBuf {
+        path.to_owned()
+    }
+}
+
+/// The real file system.
+pub struct Disk;
+
+impl FileSystem for Disk {
+    fn read(&self, path: &Path, most: usize) -> io::Result<Vec<u8>> {
+        let file = File::open(path)?;
+        // The spare byte lets the end of the file be seen, or a final newline added, without growing.
+        let mut bytes = Vec::with_capacity(most.min(file.metadata()?.len() as usize) + 1);
+        file.take(most as u64).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    fn canonical(&self, path: &Path) -> PathBuf {
+        path.canonicalize().unwrap_or_else(|_| path.to_owned())
+    }
+}
+
+/// Files held in memory, by path.
+impl FileSystem for BTreeMap<PathBuf, Vec<u8>> {
+    fn read(&self, path: &Path, most: usize) -> io::Result<Vec<u8>> {
+        let bytes = self.get(path).ok_or(io::ErrorKind::NotFound)?;
+        Ok(bytes[..bytes.len().min(most)].to_vec())
+    }
+}
