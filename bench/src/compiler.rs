@@ -93,7 +93,7 @@ impl Compiler {
         let mut hasher = DefaultHasher::new();
         (self, &program.flags).hash(&mut hasher);
         for source in &program.sources {
-            (source, fs::metadata(source)?.modified()?).hash(&mut hasher);
+            fs::read(source)?.hash(&mut hasher);
         }
         Ok(hasher.finish())
     }

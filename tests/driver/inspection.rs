@@ -1,0 +1,64 @@
+//! The options that show or steer the optimizer's work.
+
+use crate::project::{Project, assert_contains, assert_lacks};
+
+fn project() -> Project {
+    Project::of(
+        "static int twice(int x) { return x + x; }\n\
+         int main(int n, char **v) { int s = 0; while (n < 4) s += twice(n++); return s; }\n",
+    )
+}
+
+#[test]
+fn emit_prints_stages_in_pipeline_order() {
+    let text = project().run("vsdgc -O2 -c a.c --emit=clif,sequential --emit flow,prepared");
+    let headings: Vec<_> = text.lines().filter_map(|line| line.strip_prefix(";; ")).collect();
+    assert_eq!(headings, ["flow", "prepared", "sequential", "clif"]);
+}
+
+#[test]
+fn stats_give_phases_counts_passes_and_memory() {
+    let text = project().messages("vsdgc -O2 -c a.c --stats");
+    for start in
+        ["phase frontend", "part  parse", "count functions", "pass  inline", "peak  memory"]
+    {
+        assert_contains(&text, start);
+    }
+}
+
+#[test]
+fn remarks_have_positions_and_a_disabled_pass_makes_none() {
+    let remarks = project().messages("vsdgc -O2 -c a.c --remarks");
+    assert!(
+        remarks.lines().any(|it| it.starts_with("a.c:2:") && it.ends_with("[inline]")),
+        "{remarks}"
+    );
+    assert_lacks(
+        &project().messages("vsdgc -O2 -c a.c --remarks --disable=cse,inline"),
+        "[inline]",
+    );
+}
+
+#[test]
+fn any_amount_of_fuel_gives_a_right_program() {
+    assert_lacks(&project().outputs("vsdgc run --fuel=0 a.c", 12).1, "last step");
+    assert_contains(
+        &project().outputs("vsdgc run --fuel=2 a.c", 12).1,
+        " steps\nfuel: last step: ",
+    );
+}
+
+#[test]
+fn every_path_gives_a_right_program() {
+    for options in ["-O0", "-O1", "-O2", "-Os", "--midend=cfg"] {
+        project().outputs(&format!("vsdgc run --verify {options} a.c"), 12);
+    }
+}
+
+#[test]
+fn always_inline_is_honoured_without_optimization() {
+    let project = Project::of(
+        "inline __attribute__((always_inline)) int f(void) { return 5; } int main(void) { return f(); }",
+    );
+    project.outputs("vsdgc run -O0 a.c", 5);
+}

@@ -1,0 +1,15 @@
+//! The command line, used as people and build systems use it: one small test for each option and
+//! each way to fail.
+
+#[cfg(feature = "system-tools")]
+mod build_systems;
+mod dependencies;
+mod failures;
+mod inspection;
+mod language;
+mod linking;
+mod preprocessing;
+mod products;
+mod project;
+mod queries;
+mod subcommands;

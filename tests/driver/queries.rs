@@ -1,0 +1,39 @@
+//! The options that ask about the compiler.
+
+use crate::project::{Project, assert_contains};
+
+fn ask(option: &str) -> String {
+    Project::new(&[]).run(&format!("vsdgc {option} 2>&1"))
+}
+
+#[test]
+fn help_has_examples_and_lists_the_passes() {
+    assert_contains(&ask("--help"), "vsdgc run hello.c");
+    assert_contains(&ask("build --help"), "vsdgc run hello.c");
+    assert_contains(&ask("--help=passes"), "invariants");
+}
+
+#[test]
+fn the_version_comes_first() {
+    for option in ["--version", "-v"] {
+        assert!(ask(option).starts_with(concat!("vsdgc ", env!("CARGO_PKG_VERSION"), "\n")));
+    }
+}
+
+#[test]
+fn dumpversion_agrees_with_the_macros() {
+    let version = ask("-dumpversion");
+    let major = version.split('.').next().unwrap();
+    assert_contains(&ask("-dM -E -xc /dev/null"), &format!("#define __GNUC__ {major}\n"));
+}
+
+#[test]
+fn dumpmachine_gives_the_triple() {
+    assert_eq!(ask("-dumpmachine"), "x86_64-unknown-linux-gnu\n");
+}
+
+#[test]
+fn the_linker_answers_questions_about_libraries() {
+    assert_contains(&ask("-print-search-dirs"), "libraries:");
+    assert_contains(&ask("-print-file-name=libc.so"), "/libc.so");
+}
