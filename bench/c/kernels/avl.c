@@ -60,7 +60,7 @@ static long destroy(Node *node) {
 
 int main(int argc, char **argv) {
     long total = 0;
-    for (long round = scaled(argc, argv, 200); round > 0; round--) {
+    for (long round = scaled(argc, argv, 150); round > 0; round--) {
         Node *root = NULL;
         for (int i = 0; i < 10000; i++)
             root = insert(root, next_random() % 20000);

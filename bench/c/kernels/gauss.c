@@ -38,7 +38,7 @@ static void substitute(void) {
 
 int main(int argc, char **argv) {
     double total = 0;
-    for (long round = scaled(argc, argv, 250); round > 0; round--) {
+    for (long round = scaled(argc, argv, 150); round > 0; round--) {
         for (int i = 0; i < N; i++)
             for (int j = 0; j <= N; j++)
                 matrix[i][j] = next_fraction() - 0.5;

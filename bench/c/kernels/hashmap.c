@@ -47,7 +47,7 @@ static void increment(Map *map, uint64_t key) {
 
 int main(int argc, char **argv) {
     long total = 0;
-    for (long round = scaled(argc, argv, 200); round > 0; round--) {
+    for (long round = scaled(argc, argv, 150); round > 0; round--) {
         Map map = {0};
         for (int i = 0; i < 100000; i++)
             increment(&map, 1 + next_random() % 5000);

@@ -18,9 +18,9 @@ local function fibonacci(n)
   if n < 2 then return n end
   return fibonacci(n - 1) + fibonacci(n - 2)
 end
-part("calls", 50, function() return fibonacci(20) end)
+part("calls", 80, function() return fibonacci(20) end)
 
-part("floats", 30, function(round)
+part("floats", 50, function(round)
   local total = 0
   for row = 1, 24 do
     for column = 1, 32 do
@@ -34,7 +34,7 @@ part("floats", 30, function(round)
   return total
 end)
 
-part("tables", 30, function()
+part("tables", 50, function()
   local items, counts = {}, {}
   for i = 1, 2000 do
     items[i] = { key = random(100000), name = "item" .. random(300) }
@@ -51,13 +51,13 @@ Vector.__index = Vector
 local function vector(x, y) return setmetatable({ x = x, y = y }, Vector) end
 function Vector.__add(left, right) return vector(left.x + right.x, left.y + right.y) end
 function Vector:dot(other) return self.x * other.x + self.y * other.y end
-part("objects", 50, function(round)
+part("objects", 80, function(round)
   local sum = vector(0, 0)
   for i = 1, 2000 do sum = sum + vector(i % 7, round) end
   return sum:dot(vector(2, 3))
 end)
 
-part("strings", 50, function()
+part("strings", 80, function()
   local lines = {}
   for i = 1, 400 do
     lines[i] = string.format("%s=%d;%5.2f;%x;%q", ("k"):rep(random(6)), i, i / 7, random(9999), "a\n")
@@ -68,7 +68,7 @@ part("strings", 50, function()
   return total
 end)
 
-part("coroutines", 50, function()
+part("coroutines", 80, function()
   local function numbers(limit)
     return coroutine.wrap(function() for i = 1, limit do coroutine.yield(i) end end)
   end
@@ -79,7 +79,7 @@ part("coroutines", 50, function()
   return total
 end)
 
-part("errors", 50, function()
+part("errors", 80, function()
   local total = 0
   for i = 1, 1500 do
     local ok, result = pcall(function()
@@ -92,7 +92,7 @@ part("errors", 50, function()
   return total
 end)
 
-part("compiler", 50, function(round)
+part("compiler", 80, function(round)
   local lines = { "local sum = 0" }
   for i = 1, 300 do
     lines[#lines + 1] = ("if sum %% %d == 0 then sum = sum + %d else sum = sum ~ 5 end"):format(i, round)
