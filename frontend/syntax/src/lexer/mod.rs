@@ -44,6 +44,11 @@ impl Lexer {
         }
     }
 
+    /// The position of the text's first byte.
+    pub(crate) fn start(&self) -> Pos {
+        Pos(self.base)
+    }
+
     #[inline]
     pub(crate) fn pos(&self) -> Pos {
         Pos(self.base + self.offset as u32)

@@ -23,7 +23,7 @@ pub(super) enum Builtin {
     Pragma,
     HasInclude(Search),
     HasEmbed,
-    HasBuiltin,
+    HasBuiltinFunction,
     HasAttribute,
     HasStandardAttribute,
 }
@@ -42,7 +42,7 @@ const BUILTINS: [(&str, Builtin); 17] = [
     ("__has_include", Builtin::HasInclude(Search::First)),
     ("__has_include_next", Builtin::HasInclude(Search::Next)),
     ("__has_embed", Builtin::HasEmbed),
-    ("__has_builtin", Builtin::HasBuiltin),
+    ("__has_builtin", Builtin::HasBuiltinFunction),
     ("__has_attribute", Builtin::HasAttribute),
     ("__has_cpp_attribute", Builtin::HasAttribute),
     ("__has_c_attribute", Builtin::HasStandardAttribute),
@@ -100,7 +100,9 @@ impl Preprocessor<'_> {
                 number(self.parenthesized(|this| this.has_include(search)).map(u64::from))
             }
             Builtin::HasEmbed => number(self.parenthesized(Self::has_embed)),
-            Builtin::HasBuiltin => number(self.parenthesized(Self::has_builtin).map(u64::from)),
+            Builtin::HasBuiltinFunction => {
+                number(self.parenthesized(Self::has_builtin).map(u64::from))
+            }
             Builtin::HasAttribute => number(self.parenthesized(|this| this.has_attribute(true))),
             Builtin::HasStandardAttribute => {
                 number(self.parenthesized(|this| this.has_attribute(false)))

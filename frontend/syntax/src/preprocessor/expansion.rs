@@ -176,12 +176,17 @@ impl Preprocessor<'_> {
         }
         let shift = self.sources.add_expansion(name.name, &definition.extent, name.pos);
         let mut tokens = self.expander.buffer();
-        self.substitute(body, &mut Invocation { used_at: name.pos, shift, arguments }, &mut tokens);
+        self.substitute(
+            body,
+            None,
+            &mut Invocation { used_at: name.pos, shift, arguments },
+            &mut tokens,
+        );
         match tokens.first_mut() {
             Some(first) => (first.spaced, first.starts_line) = (name.spaced, name.starts_line),
             None => self.expander.space_owed = name.spaced,
         }
-        if self.charge(body.len(), name.pos) {
+        if !self.stopped {
             self.push_active(name.name, &tokens);
         }
         self.expander.recycle(tokens);

@@ -55,7 +55,7 @@ pub(super) struct HeaderName {
 impl Preprocessor<'_> {
     pub(super) fn start_main_file(&mut self, main: HeaderId) {
         let origin = Origin { name: self.main_name.clone(), system: false, included_at: Pos::NONE };
-        if let Some(file) = self.open(main, origin, None, Transition::Stay) {
+        if let Some(file) = self.open(main, origin, None) {
             self.file = file;
             self.start_implicit_include();
         }
@@ -230,7 +230,8 @@ impl Preprocessor<'_> {
             self.sources.add_dependency(Dependency { path, system });
         }
         let origin = Origin { name: self.headers[header].name.clone(), system, included_at };
-        if let Some(file) = self.open(header, origin, candidate.next_directory, Transition::Enter) {
+        if let Some(file) = self.open(header, origin, candidate.next_directory) {
+            self.record(Event::Marker(file.lexer.start(), Transition::Enter));
             self.suspended.push(std::mem::replace(&mut self.file, file));
         }
     }
@@ -240,13 +241,7 @@ impl Preprocessor<'_> {
         candidate.system || self.sources.in_system_header(self.file.lexer.pos())
     }
 
-    fn open(
-        &mut self,
-        header: HeaderId,
-        origin: Origin,
-        next: Option<usize>,
-        transition: Transition,
-    ) -> Option<OpenFile> {
+    fn open(&mut self, header: HeaderId, origin: Origin, next: Option<usize>) -> Option<OpenFile> {
         self.headers[header].was_included = true;
         let (text, included_at) = (self.headers[header].text.clone(), origin.included_at);
         let Some(base) = self.sources.add_inclusion(&text, origin) else {
@@ -257,7 +252,6 @@ impl Preprocessor<'_> {
             );
             return None;
         };
-        self.record(Event::Marker(base, transition));
         let file = OpenFile::new(Lexer::new(text, base, self.dialect), header, next);
         Some(OpenFile { outer_conditionals: self.conditionals.len(), ..file })
     }

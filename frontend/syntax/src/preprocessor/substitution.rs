@@ -23,70 +23,84 @@ impl Invocation<'_> {
 }
 
 impl Preprocessor<'_> {
-    /// Appends the replacement of `elements` to `output`.
+    /// Appends the replacement of `elements` to `output`, and returns where its last operand starts.
+    ///
+    /// `left_operand` is where the left operand of a pending `##` starts. An operand that takes up
+    /// no tokens is the standard's placemarker.
     pub(super) fn substitute(
         &mut self,
         elements: &[Element],
+        mut left_operand: Option<usize>,
+        call: &mut Invocation<'_>,
+        output: &mut Vec<Token>,
+    ) -> usize {
+        let mut last_operand = left_operand.unwrap_or(output.len());
+        let (mut follows_paste, mut spaced) = (false, false);
+        for element in elements {
+            let start = output.len();
+            last_operand = left_operand.unwrap_or(start);
+            match &element.role {
+                Role::Itself => output.push(call.relocate(element.token)),
+                _ if self.stopped => break,
+                &Role::Parameter(index) => {
+                    self.push_argument(
+                        index,
+                        follows_paste || element.pastes || element.stringified,
+                        call,
+                        output,
+                    );
+                }
+                Role::Optional(_) if !self.has_variable_arguments(call) => {}
+                Role::Optional(inner) if element.stringified => {
+                    _ = self.substitute(inner, None, call, output)
+                }
+                // A `##` outside reaches the first and last operands inside, even if they are empty.
+                Role::Optional(inner) => {
+                    last_operand = self.substitute(inner, left_operand.take(), call, output)
+                }
+            }
+            if element.stringified {
+                let string = self.stringify(&output[start..], call.relocate(element.token).pos);
+                output.truncate(start);
+                output.push(string);
+            }
+            // The space before an operand that turns out empty goes to the next token.
+            spaced |= element.token.spaced && !follows_paste;
+            if let Some(first) = output.get_mut(start) {
+                let keeps_own = follows_paste && last_operand < start && first.spaced;
+                (first.spaced, first.starts_line) = (std::mem::take(&mut spaced) || keeps_own, false);
+            }
+            if left_operand.is_some_and(|left| left < start) {
+                self.join(element, start, call.arguments, output);
+            }
+            (left_operand, follows_paste) =
+                (element.pastes.then_some(last_operand), element.pastes);
+        }
+        self.charge(elements.len(), call.used_at);
+        last_operand
+    }
+
+    fn push_argument(
+        &mut self,
+        index: usize,
+        as_written: bool,
         call: &mut Invocation<'_>,
         output: &mut Vec<Token>,
     ) {
-        // Where the left operand of a pending `##` starts. An empty one is the standard's placemarker.
-        let mut left_operand = None;
-        for element in elements {
-            let start = output.len();
-            match element.role {
-                Role::Itself => output.push(call.relocate(element.token)),
-                _ if self.stopped => return,
-                _ => self.replace(element, left_operand.is_some(), call, output),
-            }
-            match left_operand {
-                Some(left) if left < start => self.join(element, start, call.arguments, output),
-                Some(_) | None => {}
-            }
-            left_operand = element.pastes.then_some(left_operand.unwrap_or(start));
+        let range = if as_written {
+            call.arguments.written(index)
+        } else {
+            self.expanded_argument(call.arguments, index)
+        };
+        if self.charge(range.len(), call.used_at) {
+            output.extend_from_slice(&call.arguments.tokens[range]);
         }
     }
 
-    /// Appends what a parameter or a `__VA_OPT__` stands for.
-    fn replace(
-        &mut self,
-        element: &Element,
-        after_paste: bool,
-        call: &mut Invocation<'_>,
-        output: &mut Vec<Token>,
-    ) {
-        let start = output.len();
-        match &element.role {
-            &Role::Parameter(index) => {
-                let as_written = after_paste || element.pastes || element.stringified;
-                let range = if as_written {
-                    call.arguments.written(index)
-                } else {
-                    self.expanded_argument(call.arguments, index)
-                };
-                if self.charge(range.len(), call.used_at) {
-                    output.extend_from_slice(&call.arguments.tokens[range]);
-                }
-            }
-            Role::Optional(elements) => {
-                let variadic = call.arguments.variadic;
-                if variadic
-                    .is_some_and(|index| !self.expanded_argument(call.arguments, index).is_empty())
-                {
-                    self.charge(elements.len(), call.used_at);
-                    self.substitute(elements, call, output);
-                }
-            }
-            Role::Itself => {}
-        }
-        if element.stringified {
-            let string = self.stringify(&output[start..], call.relocate(element.token).pos);
-            output.truncate(start);
-            output.push(string);
-        }
-        if let Some(first) = output.get_mut(start).filter(|_| !after_paste) {
-            (first.spaced, first.starts_line) = (element.token.spaced, false);
-        }
+    fn has_variable_arguments(&mut self, call: &mut Invocation<'_>) -> bool {
+        call.arguments
+            .variadic
+            .is_some_and(|index| !self.expanded_argument(call.arguments, index).is_empty())
     }
 
     /// Applies the `##` between `output[start - 1]` and the replacement of `right`, which follows it.
