@@ -15,6 +15,7 @@ pub(crate) enum Scalar {
 
 impl Scalar {
     pub(crate) const INT: Scalar = Scalar::Signed(32);
+    pub(crate) const U64: Scalar = Scalar::Unsigned(64);
 
     /// An integer type of at most 64 bits, other than `_Bool`.
     pub(crate) fn random_integer(random: &mut Random) -> Scalar {

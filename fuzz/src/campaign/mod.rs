@@ -107,6 +107,13 @@ pub struct Options {
     pub jobs: Option<usize>,
 }
 
+impl Options {
+    /// The options that these words give on the command line. Exits if they are wrong.
+    pub fn from_arguments<'a>(arguments: impl IntoIterator<Item = &'a str>) -> Options {
+        clap::Parser::parse_from(std::iter::once("campaign").chain(arguments))
+    }
+}
+
 /// Runs a campaign, with its progress and each finding on standard error.
 pub fn run(options: &Options) -> io::Result<Report> {
     let runner = Runner::new(options)?;

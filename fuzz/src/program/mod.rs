@@ -9,6 +9,7 @@
 //! - Loops count, backward jumps spend fuel, and calls go to earlier functions or count down.
 //! - A pointer is given only the address of something declared before it, which outlives it.
 
+mod calls;
 mod control;
 mod declarations;
 mod expressions;

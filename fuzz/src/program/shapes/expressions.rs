@@ -6,7 +6,7 @@ use crate::c::Scalar;
 
 const I64: Scalar = Scalar::Signed(64);
 const U32: Scalar = Scalar::Unsigned(32);
-const U64: Scalar = Scalar::Unsigned(64);
+const U64: Scalar = Scalar::U64;
 
 /// Values of type `T`, which is never one that is promoted.
 #[rustfmt::skip]

@@ -4,14 +4,16 @@
 //! file is compiled twice, once by gcc with `-DPARTNER`, and each half's callers call the other
 //! half's callees. So one run tests both directions.
 
+mod layouts;
+mod simplify;
+
 use std::io;
-use std::rc::Rc;
 use std::time::Instant;
 
-use crate::c::{Field, PRELUDE, Record, Scalar, Type, text};
+use crate::c::{PRELUDE, Scalar, Type, text};
 use crate::campaign::{Case, Reproducer, Specimen};
 use crate::random::Random;
-use crate::reduce::Reducible;
+use layouts::TypeGenerator;
 
 const HALVES: &str = "
 #ifdef PARTNER
@@ -32,59 +34,6 @@ pub(crate) struct Signature {
     /// For a variadic function, how many arguments have a parameter.
     named_count: Option<usize>,
     is_indirect: bool,
-}
-
-/// Makes the types of one signature.
-struct TypeGenerator {
-    random: Random,
-    /// Some signatures exhaust the vector registers and some the integer ones.
-    float_percent: u32,
-    record_count: u32,
-}
-
-impl TypeGenerator {
-    fn scalar(&mut self) -> Type {
-        match self.random.chance(self.float_percent) {
-            true if self.random.chance(8) => Type::Complex(Scalar::random_float(&mut self.random)),
-            true => Type::Scalar(Scalar::random_float(&mut self.random)),
-            false => Type::Scalar(Scalar::random(&mut self.random)),
-        }
-    }
-
-    fn passed_type(&mut self, record_percent: u32) -> Type {
-        if self.random.chance(record_percent) { self.record(2) } else { self.scalar() }
-    }
-
-    /// Mostly small: the rules of classification are all about the first sixteen bytes.
-    fn record(&mut self, nesting: u32) -> Type {
-        let field_count = self.random.pick(&[1, 1, 2, 2, 2, 2, 3, 3, 4]);
-        let mut fields: Vec<Field> = (0..field_count).map(|_| self.field(nesting)).collect();
-        let is_union = self.random.chance(15);
-        if !is_union && self.random.chance(4) {
-            fields.insert(1, Field { ty: Type::Scalar(Scalar::INT), width: Some(0) });
-        }
-        let attributes = ["packed", "packed", "packed", "aligned(8)", "aligned(16)", "aligned(32)"];
-        let attribute = self.random.chance(12).then(|| self.random.pick(&attributes));
-        self.record_count += 1;
-        let tag = format!("@S{}", self.record_count);
-        Type::Record(Rc::new(Record { tag, is_union, attribute, fields }))
-    }
-
-    fn field(&mut self, nesting: u32) -> Field {
-        match self.random.below(12) {
-            0 => Field::random_bit_field(&mut self.random),
-            1 => Field::plain(Type::array(self.scalar(), self.random.within(1..=4))),
-            2 => Field::plain(Type::array(
-                Type::Scalar(Scalar::Unsigned(8)),
-                self.random.within(1..=7),
-            )),
-            3 if nesting > 0 => Field::plain(self.record(nesting - 1)),
-            4 if nesting > 1 => {
-                Field::plain(Type::array(self.record(0), self.random.within(1..=2)))
-            }
-            _ => Field::plain(self.scalar()),
-        }
-    }
 }
 
 /// The type in which a variadic function receives a `ty`.
@@ -128,12 +77,11 @@ fn value(ty: &Type, random: &mut Random) -> String {
 impl Signature {
     fn new(seed: u64) -> Signature {
         let mut random = Random::new(seed);
-        let (float_percent, record_percent) =
-            (random.pick(&[0, 30, 50, 90]), random.pick(&[15, 35, 70]));
+        let record_percent = random.pick(&[15, 35, 70]);
         let count = random.pick(&[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14]);
         let named_count = (count > 0 && random.chance(30)).then(|| 1 + random.below(count));
         let (has_result, is_indirect) = (random.chance(90), random.chance(20));
-        let mut types = TypeGenerator { random, float_percent, record_count: 0 };
+        let mut types = TypeGenerator::new(random);
         let arguments = (0..count).map(|_| types.passed_type(record_percent)).collect();
         let result = has_result.then(|| types.passed_type(70));
         Signature { seed, result, arguments, named_count, is_indirect }
@@ -219,85 +167,5 @@ impl Specimen for Signature {
 
     fn reduce(self, reproducer: &Reproducer, deadline: Instant) -> io::Result<Case> {
         reproducer.reduce(self, deadline, |signature| Self::case(std::slice::from_ref(signature)))
-    }
-}
-
-/// The types that are one step simpler than `ty`.
-fn simpler_types(ty: &Type) -> Vec<Type> {
-    match ty {
-        Type::Scalar(Scalar::INT) | Type::Pointer(_) => Vec::new(),
-        Type::Scalar(_) => vec![Type::Scalar(Scalar::INT)],
-        Type::Complex(part) => vec![Type::Scalar(*part)],
-        Type::Array(element, length) => {
-            let of_simpler = simpler_types(element).into_iter().map(|ty| Type::array(ty, *length));
-            std::iter::once(Type::clone(element)).chain(of_simpler).collect()
-        }
-        Type::Record(record) => {
-            let records = simpler_records(record).into_iter().map(Rc::new).map(Type::Record);
-            std::iter::once(Type::Scalar(Scalar::INT)).chain(records).collect()
-        }
-    }
-}
-
-fn simpler_records(record: &Record) -> Vec<Record> {
-    let mut records = vec![Record { attribute: None, ..record.clone() }];
-    for (position, field) in record.fields.iter().enumerate() {
-        let simpler = simpler_types(&field.ty).into_iter().map(|ty| Some(Field::plain(ty)));
-        for replacement in std::iter::once(None).chain(simpler) {
-            let mut edited = record.clone();
-            edited.fields.splice(position..=position, replacement);
-            records.push(edited);
-        }
-    }
-    let has_member = |edited: &Record| edited.fields.iter().any(|field| field.width != Some(0));
-    records.retain(|edited| edited != record && has_member(edited));
-    records
-}
-
-impl Reducible for Signature {
-    /// A signature is small enough for each edit to be its result.
-    type Edit = Signature;
-
-    fn edits(&self) -> Vec<Signature> {
-        let mut edits = vec![
-            Signature { result: None, ..self.clone() },
-            Signature { named_count: None, ..self.clone() },
-            Signature { is_indirect: false, ..self.clone() },
-        ];
-        for (position, ty) in self.arguments.iter().enumerate().rev() {
-            for replacement in std::iter::once(None).chain(simpler_types(ty).into_iter().map(Some))
-            {
-                let mut edited = self.clone();
-                let loses_a_name = |named| replacement.is_none() && position < named;
-                edited.named_count = self.named_count.map(|n| n - usize::from(loses_a_name(n)));
-                edited.arguments.splice(position..=position, replacement);
-                edits.push(edited);
-            }
-        }
-        let results = self.result.iter().flat_map(simpler_types);
-        edits.extend(results.map(|ty| Signature { result: Some(ty), ..self.clone() }));
-        edits
-    }
-
-    fn edited(&self, edit: &Signature) -> Option<Signature> {
-        (edit != self && edit.named_count != Some(0)).then(|| edit.clone())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::time::Duration;
-
-    use super::*;
-    use crate::reduce::reduce;
-
-    #[test]
-    fn reduction_leaves_only_the_argument_that_matters() {
-        let long_double = Type::Scalar(Scalar::Float(80));
-        let fails = |signature: &Signature| signature.arguments.contains(&long_double);
-        let signature = (0..).map(Signature::new).find(|s| s.arguments.len() > 5 && fails(s));
-        let deadline = Instant::now() + Duration::from_secs(3600);
-        let reduced = reduce(signature.unwrap(), deadline, |s| Ok(fails(s))).unwrap();
-        assert_eq!(reduced.head("OWN"), "void OWN(@callee)(f80 a0)");
     }
 }

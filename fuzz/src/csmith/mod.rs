@@ -39,7 +39,7 @@ impl Specimen for CsmithProgram {
             }
             if outcome.ending == Ending::Exited(0) && USEFUL_BYTES.contains(&outcome.stdout.len()) {
                 let text = String::from_utf8_lossy(&outcome.stdout);
-                let runtime = include_str!("csmith_runtime.c");
+                let runtime = include_str!("runtime.c");
                 return Ok(CsmithProgram(text.replace("#include \"csmith.h\"", runtime)));
             }
         }
