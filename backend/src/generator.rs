@@ -1,8 +1,16 @@
 //! The code generator as the driver sees it.
 
-use vsdgc_flow::{Function, Globals, Locate, Target};
+use cranelift_codegen::Context;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::isa::{self, OwnedTargetIsa};
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_entity::SecondaryMap;
+use vsdgc_flow::{Function, Globals, Locate, Pos, SlotId, SymbolId, Target};
 
-use crate::Error;
+use crate::lower::{Lowered, lower};
+use crate::machine::{self, MachineCode};
+use crate::object::{self, Unit};
+use crate::{Error, assemble};
 
 /// How code is generated.
 #[derive(Clone, Debug, Default)]
@@ -17,6 +25,8 @@ pub struct Options {
     pub small: bool,
     /// Run Cranelift's own optimizer: the classical baseline.
     pub baseline: bool,
+    /// Keep a frame pointer in every function (`-fno-omit-frame-pointer`).
+    pub frame_pointers: bool,
     /// Run Cranelift's verifier.
     pub verify: bool,
     /// Emit DWARF.
@@ -44,42 +54,138 @@ pub struct Source<'a> {
 pub struct CompiledFunction {
     /// The function's Cranelift IR, if [`Options::keep_clif`] asked for it.
     pub clif: Option<String>,
-    code: Vec<u8>,
+    pub(crate) symbol: SymbolId,
+    pub(crate) pos: Pos,
+    pub(crate) code: MachineCode,
+    /// Where the stack slots are, if a debugger is to be told.
+    pub(crate) slots: SecondaryMap<SlotId, Option<SlotPlace>>,
+}
+
+/// A stack slot begins at the first multiple of `align` from `offset` above the caller's stack
+/// pointer.
+#[derive(Clone, Copy)]
+pub(crate) struct SlotPlace {
+    pub offset: i64,
+    pub align: u32,
 }
 
 impl CompiledFunction {
     /// The size of the code in bytes.
     pub fn size(&self) -> usize {
-        self.code.len()
+        self.code.text.bytes.len()
     }
 }
 
 /// Compiles functions, on any number of threads, and gathers them into an object file.
 pub struct CodeGenerator {
     options: Options,
+    /// Cranelift with its optimizer off, which keeps the order of instructions and every access.
+    faithful: OwnedTargetIsa,
+    /// Cranelift with its optimizer on, for the baseline.
+    optimizing: Option<OwnedTargetIsa>,
 }
 
 impl CodeGenerator {
     /// Prepares to generate code.
     pub fn new(options: Options) -> CodeGenerator {
-        CodeGenerator { options }
+        CodeGenerator {
+            faithful: configure_cranelift(&options, "none"),
+            optimizing: options.baseline.then(|| configure_cranelift(&options, "speed")),
+            options,
+        }
     }
 
     /// Compiles one function.
-    pub fn compile(&self, function: &Function, _: &Globals) -> Result<CompiledFunction, Error> {
-        Err(Error::at(
-            function.pos,
-            format!("no code generator for {}", self.options.target.triple),
-        ))
+    pub fn compile(
+        &self,
+        function: &Function,
+        globals: &Globals,
+    ) -> Result<CompiledFunction, Error> {
+        let options = &self.options;
+        let Lowered { clif, notes, slots } =
+            lower(function, globals, options, self.faithful.frontend_config())?;
+        let text = options.keep_clif.then(|| clif.display().to_string());
+
+        let is_delicate = notes.orders_loads || notes.calls_setjmp;
+        let isa = self.optimizing.as_ref().filter(|_| !is_delicate).unwrap_or(&self.faithful);
+        let mut context = Context::for_function(clif);
+        let compiled = context.compile(&**isa, &mut ControlPlane::default()).map_err(|error| {
+            Error::at(
+                function.pos,
+                format!("Cranelift cannot compile this function: {:?}", error.inner),
+            )
+        })?;
+        let code = machine::finish(compiled, &notes, options, function.pos);
+
+        let mut places = SecondaryMap::new();
+        if let Some(layout) =
+            compiled.buffer.frame_layout().filter(|_| options.debug && !options.optimized)
+        {
+            for (id, slot) in function.slots.iter() {
+                places[id] = slots[id].map(|stack_slot| SlotPlace {
+                    offset: i64::from(layout.stackslots[stack_slot].offset)
+                        - i64::from(code.frame.depth),
+                    align: slot.align,
+                });
+            }
+        }
+        Ok(CompiledFunction {
+            clif: text,
+            symbol: function.symbol,
+            pos: function.pos,
+            code,
+            slots: places,
+        })
     }
 
-    /// The ELF object that holds `functions` and the data of `globals`.
-    pub fn object(&self, _: &Globals, _: &[CompiledFunction], _: Source) -> Result<Vec<u8>, Error> {
-        Err(Error::new("no object writer"))
+    /// The ELF object that holds `functions` and the data of `globals`. Only a module with assembly
+    /// text needs the system's assembler.
+    pub fn object(
+        &self,
+        globals: &Globals,
+        functions: &[CompiledFunction],
+        source: Source,
+    ) -> Result<Vec<u8>, Error> {
+        let unit = Unit::gather(globals, functions, source, &self.options)?;
+        if unit.assembly.is_empty() {
+            object::write_elf(unit, self.faithful.clone())
+        } else {
+            assemble(object::write_text(&unit, false).as_bytes(), &[])
+        }
     }
 
-    /// The same as assembly text, which `as` accepts.
-    pub fn listing(&self, _: &Globals, _: &[CompiledFunction], _: Source) -> Result<String, Error> {
-        Err(Error::new("no listing writer"))
+    /// The same as text that `as` accepts: bytes, with the instructions that they encode beside them.
+    pub fn listing(
+        &self,
+        globals: &Globals,
+        functions: &[CompiledFunction],
+        source: Source,
+    ) -> Result<String, Error> {
+        Ok(object::write_text(&Unit::gather(globals, functions, source, &self.options)?, true))
     }
+}
+
+fn configure_cranelift(options: &Options, opt_level: &str) -> OwnedTargetIsa {
+    let mut shared = settings::builder();
+    let mut machine = isa::lookup(options.target.triple.clone()).expect("the target is supported");
+    let features = options.target.features;
+    let set = |builder: &mut dyn Configurable, name, on: bool| {
+        builder.set(name, if on { "true" } else { "false" }).expect("Cranelift has this setting");
+    };
+    shared.set("opt_level", opt_level).expect("Cranelift has this level");
+    set(&mut shared, "enable_verifier", options.verify);
+    for name in ["is_pic", "preserve_frame_pointers", "unwind_info"] {
+        set(&mut shared, name, true);
+    }
+    for name in ["has_sse3", "has_ssse3", "has_sse41", "has_sse42"] {
+        set(&mut machine, name, features.sse4);
+    }
+    set(&mut machine, "has_popcnt", features.popcnt);
+    set(&mut machine, "has_lzcnt", features.lzcnt);
+    set(&mut machine, "has_bmi1", features.bmi1);
+    set(&mut machine, "has_bmi2", features.bmi2);
+    set(&mut machine, "has_avx", features.avx);
+    set(&mut machine, "has_avx2", features.avx2);
+    set(&mut machine, "has_fma", features.fma);
+    machine.finish(settings::Flags::new(shared)).expect("the settings are consistent")
 }

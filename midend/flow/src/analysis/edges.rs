@@ -15,10 +15,13 @@ const UNREACHED: u32 = u32::MAX;
 impl Edges {
     /// Searches `function` from its entry.
     pub fn new(function: &Function) -> Edges {
-        let count = function.blocks.len();
+        Edges::of_graph(function.blocks.len(), |block| function.blocks[block].terminator.targets())
+    }
+
+    /// Searches any graph of `count` blocks that starts at [`Function::ENTRY`].
+    pub fn of_graph<'a>(count: usize, targets: impl Fn(BlockId) -> &'a [BlockId]) -> Edges {
         let mut ranks = vec![UNREACHED; count];
         let mut order = Vec::with_capacity(count);
-        let targets = |block: BlockId| function.blocks[block].terminator.targets();
         let mut stack = vec![(Function::ENTRY, targets(Function::ENTRY).iter())];
         while let Some((block, pending)) = stack.last_mut() {
             match pending.find(|target| ranks[target.as_u32() as usize] == UNREACHED) {

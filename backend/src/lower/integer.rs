@@ -1,0 +1,247 @@
+//! Integer arithmetic, comparisons, extensions and selection.
+//!
+//! Arithmetic on 8 and 16 bits is done in 32, because writing part of a register makes it depend on
+//! what the register held before. A truncation costs nothing, so a narrow value is usually the
+//! `ireduce` of a wide one, and looking through that saves extending it again.
+
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
+use cranelift_codegen::ir::{self, InstBuilder, InstructionData, Opcode, Value, types};
+use iced_x86::ConditionCode;
+use vsdgc_flow::{Binary, Compare, Convert, Reg, Type, Unary};
+
+use super::Lowering;
+use super::operand::{Operand, machine_type};
+use crate::notes::Note;
+
+impl Lowering<'_> {
+    pub(super) fn integer_unary(&mut self, operator: Unary, operand: Reg) -> Value {
+        let ty = self.type_of(operand);
+        let value = match operator {
+            Unary::Neg | Unary::Not => self.widened(operand),
+            _ => self.value(operand),
+        };
+        let ins = self.builder.ins();
+        let result = match operator {
+            Unary::Neg => ins.ineg(value),
+            Unary::Not if ty == Type::Bool => ins.bxor_imm_u(value, 1),
+            Unary::Not => ins.bnot(value),
+            Unary::LeadingZeros => ins.clz(value),
+            Unary::TrailingZeros => ins.ctz(value),
+            Unary::CountOnes => ins.popcnt(value),
+            Unary::SwapBytes if ty == Type::I8 => value,
+            Unary::SwapBytes => ins.bswap(value),
+            Unary::FNeg | Unary::FAbs | Unary::FSqrt => unreachable!("{operator:?} takes a float"),
+        };
+        self.truncate(result, machine_type(ty))
+    }
+
+    pub(super) fn integer_binary(&mut self, operator: Binary, left: Reg, right: Reg) -> Operand {
+        let ty = self.type_of(left);
+        match (operator, self.operand(left), self.operand(right)) {
+            (Binary::Add, address, Operand::Constant(distance))
+            | (Binary::Add, Operand::Constant(distance), address)
+                if let Some(sum) = self.displaced(address, distance as i64) =>
+            {
+                return sum;
+            }
+            (Binary::Xor, Operand::Value(condition), Operand::Constant(1)) if ty == Type::Bool => {
+                return self.negate(condition).into();
+            }
+            _ if operator.may_trap() => return self.divide(operator, left, right).into(),
+            _ => {}
+        }
+        let [a, b] = [left, right]
+            .map(|reg| if operator.is_shift() { self.value(reg) } else { self.widened(reg) });
+        let ins = self.builder.ins();
+        let result = match operator {
+            Binary::Add => ins.iadd(a, b),
+            Binary::Sub => ins.isub(a, b),
+            Binary::Mul => ins.imul(a, b),
+            Binary::SMulHigh => ins.smulhi(a, b),
+            Binary::UMulHigh => ins.umulhi(a, b),
+            Binary::And => ins.band(a, b),
+            Binary::Or => ins.bor(a, b),
+            Binary::Xor => ins.bxor(a, b),
+            Binary::Shl => ins.ishl(a, b),
+            Binary::SShr => ins.sshr(a, b),
+            Binary::UShr => ins.ushr(a, b),
+            Binary::RotateLeft => ins.rotl(a, b),
+            Binary::RotateRight => ins.rotr(a, b),
+            Binary::Concat => return ins.iconcat(a, b).into(),
+            _ => unreachable!("{operator:?} takes floats"),
+        };
+        self.truncate(result, machine_type(ty)).into()
+    }
+
+    fn divide(&mut self, operator: Binary, left: Reg, right: Reg) -> Value {
+        let ty = self.type_of(left);
+        let signed = matches!(operator, Binary::SDiv | Binary::SRem);
+        let width = machine_type(ty.max(Type::I32));
+        let [a, b] = [left, right].map(|reg| {
+            let value = self.value(reg);
+            self.extend(value, width, signed)
+        });
+        if ty == Type::I128 {
+            let name = match operator {
+                Binary::SDiv => "__divti3",
+                Binary::UDiv => "__udivti3",
+                Binary::SRem => "__modti3",
+                _ => "__umodti3",
+            };
+            return self.call_library(name, &[(ty, a), (ty, b)], ty);
+        }
+        let divisor_is_zero = Note::Guard { condition: ConditionCode::e, taken: false };
+        let divisor_is_not_minus_one = Note::Guard { condition: ConditionCode::ne, taken: true };
+        let result = match operator {
+            Binary::SDiv => self.noted(divisor_is_zero, |builder| builder.ins().sdiv(a, b)),
+            Binary::SRem => {
+                self.noted(divisor_is_not_minus_one, |builder| builder.ins().srem(a, b))
+            }
+            Binary::UDiv => self.builder.ins().udiv(a, b),
+            _ => self.builder.ins().urem(a, b),
+        };
+        self.truncate(result, machine_type(ty))
+    }
+
+    pub(super) fn integer_compare(&mut self, relation: Compare, left: Reg, right: Reg) -> Value {
+        let (a, b) = (self.value(left), self.value(right));
+        let condition = match relation {
+            Compare::Eq => IntCC::Equal,
+            Compare::Ne => IntCC::NotEqual,
+            Compare::SLt => IntCC::SignedLessThan,
+            Compare::SLe => IntCC::SignedLessThanOrEqual,
+            Compare::ULt => IntCC::UnsignedLessThan,
+            Compare::ULe => IntCC::UnsignedLessThanOrEqual,
+            _ => unreachable!("{relation:?} takes floats"),
+        };
+        self.builder.ins().icmp(condition, a, b)
+    }
+
+    /// The opposite of a condition, as a comparison that a branch can absorb.
+    pub(super) fn negate(&mut self, condition: Value) -> Value {
+        match self.definition(condition) {
+            Some(InstructionData::IntCompare { cond, args: [a, b], .. }) => {
+                self.builder.ins().icmp(cond.complement(), a, b)
+            }
+            Some(InstructionData::FloatCompare { cond, args: [a, b], .. }) => {
+                self.builder.ins().fcmp(cond.complement(), a, b)
+            }
+            _ => self.builder.ins().icmp_imm_u(IntCC::Equal, condition, 0),
+        }
+    }
+
+    pub(super) fn select(&mut self, condition: Reg, if_true: Reg, if_false: Reg) -> Value {
+        let condition = self.value(condition);
+        let [a, b] = [if_true, if_false].map(|reg| {
+            let value = self.value(reg);
+            self.as_compared_in(condition, value)
+        });
+        self.builder.ins().select(condition, a, b)
+    }
+
+    /// The operand of a floating comparison that is the same constant as `value`, or else `value`.
+    /// Cranelift sees a minimum or maximum only where the values are identical.
+    fn as_compared_in(&self, condition: Value, value: Value) -> Value {
+        let is_constant =
+            |data: &InstructionData| matches!(data.opcode(), Opcode::F32const | Opcode::F64const);
+        match (self.definition(condition), self.definition(value).filter(is_constant)) {
+            (Some(InstructionData::FloatCompare { args, .. }), constant @ Some(_)) => {
+                args.into_iter().find(|&arg| self.definition(arg) == constant).unwrap_or(value)
+            }
+            _ => value,
+        }
+    }
+
+    pub(super) fn convert(&mut self, conversion: Convert, operand: Reg, to: Type) -> Operand {
+        let from = self.type_of(operand);
+        if let (Operand::Constant(bits), true) = (self.operand(operand), to.bits() <= 64) {
+            match conversion {
+                Convert::SignExtend => {
+                    return Operand::Constant(from.signed(bits) as u64 & to.mask());
+                }
+                Convert::ZeroExtend | Convert::Truncate | Convert::Reinterpret => {
+                    return Operand::Constant(bits & to.mask());
+                }
+                _ => {}
+            }
+        }
+        let value = self.value(operand);
+        Operand::Value(match conversion {
+            Convert::ZeroExtend => self.extend(value, machine_type(to), false),
+            Convert::SignExtend => self.extend(value, machine_type(to), true),
+            Convert::Truncate => self.truncate(value, machine_type(to)),
+            Convert::Reinterpret => self.reinterpret(value, machine_type(to)),
+            Convert::SignedToFloat => self.integer_to_float(value, from, to, true),
+            Convert::UnsignedToFloat => self.integer_to_float(value, from, to, false),
+            Convert::FloatToSigned => self.float_to_integer(value, from, to, true),
+            Convert::FloatToUnsigned => self.float_to_integer(value, from, to, false),
+            Convert::FloatToFloat => self.float_to_float(value, from, to),
+        })
+    }
+
+    pub(super) fn extend(&mut self, value: Value, to: ir::Type, signed: bool) -> Value {
+        let from = self.value_type(value);
+        if from == to {
+            return value;
+        }
+        if to != types::I128
+            && let Some(wide) = self.before_truncation(value)
+            && let Some((bits, load_is_signed)) = self.extending_load(wide)
+            && bits <= from.bits()
+            && (load_is_signed == signed || !load_is_signed && bits < from.bits())
+        {
+            return self.truncate(wide, to);
+        }
+        if signed {
+            self.builder.ins().sextend(to, value)
+        } else {
+            self.builder.ins().uextend(to, value)
+        }
+    }
+
+    pub(super) fn truncate(&mut self, value: Value, to: ir::Type) -> Value {
+        if self.value_type(value) == to { value } else { self.builder.ins().ireduce(to, value) }
+    }
+
+    pub(super) fn reinterpret(&mut self, value: Value, to: ir::Type) -> Value {
+        if self.value_type(value) == to {
+            return value;
+        }
+        let flags = ir::MemFlagsData::new().with_endianness(ir::Endianness::Little);
+        self.builder.ins().bitcast(to, flags, value)
+    }
+
+    /// The value of `reg`, in at least 32 bits of which any new ones are arbitrary.
+    fn widened(&mut self, reg: Reg) -> Value {
+        let ty = self.type_of(reg);
+        match self.operand(reg) {
+            _ if !matches!(ty, Type::I8 | Type::I16) => self.value(reg),
+            Operand::Value(value) => match self.before_truncation(value) {
+                Some(wide) if self.value_type(wide).bits() >= 32 => self.truncate(wide, types::I32),
+                _ => self.extend(value, types::I32, false),
+            },
+            Operand::Constant(bits) => self.constant(types::I32, ty.signed(bits) as u64),
+            operand => self.materialize(operand, types::I32),
+        }
+    }
+
+    fn before_truncation(&self, value: Value) -> Option<Value> {
+        match self.definition(value)? {
+            InstructionData::Unary { opcode: Opcode::Ireduce, arg } => Some(arg),
+            _ => None,
+        }
+    }
+
+    /// How many bits the load that gives `value` reads, and whether it extends their sign.
+    fn extending_load(&self, value: Value) -> Option<(u32, bool)> {
+        match self.definition(value)?.opcode() {
+            Opcode::Uload8 => Some((8, false)),
+            Opcode::Sload8 => Some((8, true)),
+            Opcode::Uload16 => Some((16, false)),
+            Opcode::Sload16 => Some((16, true)),
+            Opcode::Uload32 => Some((32, false)),
+            Opcode::Sload32 => Some((32, true)),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Finishing Cranelift's machine code.
+//!
+//! Cranelift selects instructions and assigns registers. Its output is then decoded into a graph of
+//! blocks, for two reasons. C needs things that Cranelift IR cannot say, which arrive here as
+//! [`Notes`]: variadic calls, the x87 stack, `alloca`, the faster models of thread-local storage.
+//! And Cranelift leaves work undone that is easy once registers are known: merging loads into their
+//! users, lean prologues, tail calls, block layout, short jumps.
+
+mod code;
+mod decode;
+mod effects;
+mod encode;
+mod expand;
+mod frame;
+mod layout;
+mod liveness;
+mod peephole;
+mod tidy;
+mod x87;
+
+use cranelift_codegen::CompiledCode;
+use vsdgc_flow::Pos;
+
+pub(crate) use self::encode::MachineCode;
+pub(crate) use self::frame::Unwind;
+use crate::Options;
+use crate::notes::Notes;
+
+/// Turns Cranelift's output for the function at `pos` into the code that goes into the object.
+pub(crate) fn finish(
+    compiled: &CompiledCode,
+    notes: &Notes,
+    options: &Options,
+    pos: Pos,
+) -> MachineCode {
+    let (mut code, storage_bytes) = decode::decode(compiled, notes);
+    if notes.moves_stack_pointer {
+        frame::address_from_frame_pointer(&mut code, notes, storage_bytes);
+    }
+    if options.optimized {
+        tidy::join_blocks(&mut code);
+        if !options.small {
+            tidy::duplicate_tails(&mut code);
+        }
+        peephole::simplify(&mut code, notes);
+        tidy::join_blocks(&mut code);
+    }
+    expand::expand(&mut code, notes);
+    let frame = frame::build(&mut code, notes, options, storage_bytes, pos);
+    let order = layout::lay_out(&code, options);
+    encode::encode(&code, &order, frame, options)
+}

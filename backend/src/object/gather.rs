@@ -1,0 +1,262 @@
+//! Places a module's functions and data in sections.
+
+use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
+use cranelift_object::object::elf::{SHF_ALLOC, SHF_EXECINSTR, SHF_TLS, SHF_WRITE};
+use vsdgc_flow::{
+    AssemblyId, Data, Globals, Linkage, OperandRole, Pos, Symbol, SymbolId, SymbolKind,
+};
+
+use super::text::quoted;
+use super::{
+    Address, Definition, Fixup, FixupKind, LabelId, LabelKind, SectionId, Target, Unit, dwarf,
+};
+use crate::notes::Name;
+use crate::{CompiledFunction, Error, Options, Source, inline_assembly};
+
+/// The largest alignment that a constant in a function's pool has.
+const POOL_ALIGN: u32 = 16;
+
+/// Code reaches data by 32-bit distances.
+const MAX_INITIALIZED_BYTES: u64 = 1 << 31;
+
+impl Unit {
+    pub(crate) fn gather(
+        globals: &Globals,
+        functions: &[CompiledFunction],
+        source: Source,
+        options: &Options,
+    ) -> Result<Unit, Error> {
+        let mut gatherer = Gatherer {
+            unit: Unit { file: source.file.to_owned(), ..Unit::default() },
+            globals,
+            source,
+            options,
+            labels: SecondaryMap::new(),
+            unvisited: Vec::new(),
+            stubs: EntitySet::new(),
+        };
+        for declaration in &globals.file_assembly {
+            let marker = gatherer.line_marker(declaration.pos);
+            gatherer.unit.assembly += &format!("{marker}\n{}\n", declaration.template);
+        }
+        let mut placed = Vec::new();
+        for function in
+            functions.iter().filter(|it| globals.symbols[it.symbol].linkage != Linkage::InlineOnly)
+        {
+            placed.push((function, gatherer.define_function(function)?));
+        }
+        gatherer.list_functions(".init_array", &globals.constructors);
+        gatherer.list_functions(".fini_array", &globals.destructors);
+        gatherer.define_objects()?;
+        gatherer.define_aliases();
+
+        let Gatherer { mut unit, labels, .. } = gatherer;
+        dwarf::add_unwind_tables(&mut unit, &placed)?;
+        if options.debug {
+            dwarf::add_debug_info(&mut unit, &placed, &globals.debug, &labels, source)?;
+        }
+        Ok(unit)
+    }
+}
+
+struct Gatherer<'a> {
+    unit: Unit,
+    globals: &'a Globals,
+    source: Source<'a>,
+    options: &'a Options,
+    /// The labels of the symbols that are needed.
+    labels: SecondaryMap<SymbolId, Option<LabelId>>,
+    /// The needed symbols whose own needs are not yet known.
+    unvisited: Vec<SymbolId>,
+    stubs: EntitySet<AssemblyId>,
+}
+
+impl Gatherer<'_> {
+    fn need(&mut self, id: SymbolId) -> LabelId {
+        *self.labels[id].get_or_insert_with(|| {
+            let symbol = &self.globals.symbols[id];
+            let label_id = self.unit.label(&symbol.name);
+            let label = &mut self.unit.labels[label_id];
+            label.kind = match symbol.kind {
+                _ if symbol.thread_local => LabelKind::ThreadLocal,
+                SymbolKind::Function => LabelKind::Function,
+                SymbolKind::Data(_) | SymbolKind::Alias(_) => LabelKind::Object,
+            };
+            (label.linkage, label.visibility) = (symbol.linkage, symbol.visibility);
+            self.unvisited.push(id);
+            label_id
+        })
+    }
+
+    fn define(&mut self, id: SymbolId, definition: Definition, size: u64) {
+        let label = self.need(id);
+        let label = &mut self.unit.labels[label];
+        (label.definition, label.size) = (definition, size);
+    }
+
+    /// The section called `usual`, or with `separate` one of the symbol's own beside it.
+    fn section_for(
+        &mut self,
+        symbol: &Symbol,
+        usual: &str,
+        separate: bool,
+        flags: u32,
+    ) -> SectionId {
+        match separate {
+            true => self.unit.section(&format!("{usual}.{}", symbol.name), SHF_ALLOC | flags),
+            false => self.unit.section(usual, SHF_ALLOC | flags),
+        }
+    }
+
+    fn define_function(&mut self, function: &CompiledFunction) -> Result<Address, Error> {
+        let (symbol, code) = (&self.globals.symbols[function.symbol], &function.code);
+        let separate = self.options.function_sections;
+        let section = match &symbol.section {
+            Some(name) => self.section_for(symbol, name, false, SHF_EXECINSTR),
+            None => self.section_for(symbol, ".text", separate, SHF_EXECINSTR),
+        };
+        let size = function.size() as u64;
+        let start = self.unit.append(section, &code.text.bytes, size, code.align.max(symbol.align));
+        self.define(function.symbol, Definition::At(start), size);
+
+        let pool = (!code.pool.is_empty()).then(|| {
+            let section = self.section_for(symbol, ".rodata", separate, 0);
+            let pool = self.unit.append(section, &code.pool, code.pool.len() as u64, POOL_ALIGN);
+            for fixup in &code.pool_fixups {
+                self.unit.fix(pool, fixup.aimed_at(Target::Section(start.section), start.offset));
+            }
+            pool
+        });
+        for fixup in &code.text.fixups {
+            let (target, distance) = match fixup.target {
+                Name::Symbol(id) => (Target::Label(self.need(id)), 0),
+                Name::Library(name) => (Target::Label(self.unit.label(name)), 0),
+                Name::Stub(statement) => (Target::Label(self.stub(statement)?), 0),
+                Name::Pool => pool
+                    .map(|pool| (Target::Section(pool.section), pool.offset))
+                    .expect("the pool is used"),
+            };
+            self.unit.fix(start, fixup.aimed_at(target, distance));
+        }
+        Ok(start)
+    }
+
+    fn stub(&mut self, id: AssemblyId) -> Result<LabelId, Error> {
+        let name = format!("asm.statement.{}", id.index());
+        let statement = &self.globals.assemblies[id];
+        if self.stubs.insert(id) {
+            let marker = self.line_marker(statement.pos);
+            self.unit.assembly += &inline_assembly::stub(&name, statement, &marker, self.globals)?;
+            for operand in &statement.operands {
+                if let OperandRole::Immediate(Some(symbol), _) = operand.role {
+                    self.need(symbol);
+                }
+            }
+        }
+        Ok(self.unit.label(&name))
+    }
+
+    /// A line that makes the assembler blame `pos` for the text that follows.
+    fn line_marker(&self, pos: Pos) -> String {
+        let location = self.source.positions.locate(pos);
+        location.map_or(String::new(), |it| format!("# {} {} 1", it.line, quoted(it.file)))
+    }
+
+    /// Lists functions for the start-up code to call. The linker sorts the sections by priority.
+    fn list_functions(&mut self, name: &str, functions: &[(SymbolId, Option<u16>)]) {
+        for &(function, priority) in functions {
+            let name = priority.map_or(name.to_owned(), |priority| format!("{name}.{priority:05}"));
+            let section = self.unit.section(&name, SHF_ALLOC | SHF_WRITE);
+            let entry = self.unit.append(section, &[], 8, 8);
+            let target = Target::Label(self.need(function));
+            self.unit.fix(entry, Fixup { offset: 0, kind: FixupKind::Absolute, target, addend: 0 });
+        }
+    }
+
+    /// Defines the objects that other modules can see and those that something here refers to.
+    fn define_objects(&mut self) -> Result<(), Error> {
+        let symbols = &self.globals.symbols;
+        for (id, symbol) in symbols {
+            let is_defined =
+                matches!(symbol.kind, SymbolKind::Data(Some(_)) | SymbolKind::Alias(_));
+            if is_defined
+                && (symbol.linkage != Linkage::Internal || symbol.used || !self.options.optimized)
+            {
+                self.need(id);
+            }
+        }
+        while let Some(id) = self.unvisited.pop() {
+            match &symbols[id].kind {
+                SymbolKind::Data(Some(data)) => {
+                    data.relocations.iter().for_each(|it| _ = self.need(it.symbol))
+                }
+                &SymbolKind::Alias(original) => _ = self.need(original),
+                SymbolKind::Data(None) | SymbolKind::Function => {}
+            }
+        }
+        for (id, symbol) in symbols {
+            if let (SymbolKind::Data(Some(data)), Some(_)) = (&symbol.kind, self.labels[id]) {
+                let definition = self.place_object(symbol, data)?;
+                self.define(id, definition, data.size);
+            }
+        }
+        Ok(())
+    }
+
+    fn place_object(&mut self, symbol: &Symbol, data: &Data) -> Result<Definition, Error> {
+        if symbol.linkage == Linkage::Common && !symbol.thread_local && symbol.section.is_none() {
+            return Ok(Definition::Common { align: symbol.align });
+        }
+        let is_zero = data.relocations.is_empty() && data.bytes.iter().all(|&byte| byte == 0);
+        let (usual, flags) = match (symbol.thread_local, data.read_only, is_zero) {
+            (true, _, true) => (".tbss", SHF_WRITE | SHF_TLS),
+            (true, _, false) => (".tdata", SHF_WRITE | SHF_TLS),
+            (_, true, _) if data.relocations.is_empty() => (".rodata", 0),
+            (_, true, _) => (".data.rel.ro", SHF_WRITE),
+            (_, _, true) => (".bss", SHF_WRITE),
+            (_, _, false) => (".data", SHF_WRITE),
+        };
+        let section = match &symbol.section {
+            Some(name) => self.section_for(symbol, name, false, flags),
+            None => self.section_for(symbol, usual, self.options.data_sections, flags),
+        };
+        let chosen = &self.unit.sections[section];
+        if chosen.holds_only_zeros() && !is_zero {
+            let message = format!("the section `{}` can hold only zeros", chosen.name);
+            return Err(Error::at(symbol.pos, message));
+        }
+        if !chosen.holds_only_zeros()
+            && chosen.size.saturating_add(data.size) > MAX_INITIALIZED_BYTES
+        {
+            let message = format!("`{}` takes the initialized data beyond 2 GiB", symbol.name);
+            return Err(Error::at(symbol.pos, message));
+        }
+        let start = self.unit.append(section, &data.bytes, data.size, symbol.align);
+        for relocation in &data.relocations {
+            let (offset, addend) = (relocation.offset, relocation.addend);
+            let target = Target::Label(self.need(relocation.symbol));
+            self.unit.fix(start, Fixup { offset, kind: FixupKind::Absolute, target, addend });
+        }
+        Ok(Definition::At(start))
+    }
+
+    fn define_aliases(&mut self) {
+        let symbols = &self.globals.symbols;
+        let original_of = |&id: &SymbolId| match symbols[id].kind {
+            SymbolKind::Alias(original) => Some(original),
+            _ => None,
+        };
+        for id in symbols.keys() {
+            let chain = std::iter::successors(original_of(&id), original_of);
+            if let (Some(alias), Some(original)) =
+                (self.labels[id], chain.take(symbols.len()).last())
+            {
+                let original = self.need(original);
+                let original = &self.unit.labels[original];
+                let (kind, definition, size) = (original.kind, original.definition, original.size);
+                self.unit.labels[alias].kind = kind;
+                self.define(id, definition, size);
+            }
+        }
+    }
+}
