@@ -165,7 +165,7 @@ impl Decoder<'_> {
         let (character, width) = universal_character(text).unwrap_or_else(|| {
             let help = "'\\u' takes 4 hexadecimal digits and '\\U' takes 8, which must name a Unicode character";
             self.diagnostics.error(self.pos, "invalid universal character name").help(help);
-            ('?', 2)
+            ('?', 2 + text[2..].iter().take(8).take_while(|byte| byte.is_ascii_hexdigit()).count())
         });
         self.push_character(character);
         width

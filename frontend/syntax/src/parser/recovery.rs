@@ -45,7 +45,7 @@ fn end_of_item(tokens: &[Token], start: usize, fault: usize) -> Option<usize> {
                 (braces, semicolons_of_for) = (braces + 1, 0);
                 false
             }
-            Kind::Keyword(Keyword::For) if braces == 0 => {
+            Kind::Keyword(Keyword::For) if braces == 0 && next.kind == Kind::LeftParen => {
                 semicolons_of_for = 2;
                 false
             }
@@ -100,11 +100,8 @@ impl State<'_> {
         }
         let found = self.token(index);
         let ends_line = found.starts_line || matches!(found.kind, Kind::RightBrace | Kind::End);
-        let opener = if kind.bracket_depth() < 0 && self.diagnostics.has_room_for_errors() {
-            self.innermost_opener(index)
-        } else {
-            None
-        };
+        let opener =
+            if self.diagnostics.has_room_for_errors() { self.opener_of(kind, index) } else { None };
         let pos = if ends_line { self.gap_before(index) } else { found.pos };
         let error = self.error_expecting(
             pos,
@@ -200,10 +197,17 @@ impl State<'_> {
         }
     }
 
-    fn innermost_opener(&self, index: usize) -> Option<Token> {
+    /// The bracket that a `closer` at `index` would match.
+    fn opener_of(&self, closer: Kind, index: usize) -> Option<Token> {
+        let opener = match closer {
+            Kind::RightParen => Kind::LeftParen,
+            Kind::RightBracket => Kind::LeftBracket,
+            Kind::RightBrace => Kind::LeftBrace,
+            _ => return None,
+        };
         let mut depth = 0;
         self.tokens.list[..index].iter().copied().rfind(|token| {
-            depth += token.kind.bracket_depth();
+            depth += i32::from(token.kind == opener) - i32::from(token.kind == closer);
             depth > 0
         })
     }

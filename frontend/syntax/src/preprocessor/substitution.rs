@@ -68,7 +68,8 @@ impl Preprocessor<'_> {
             spaced |= element.token.spaced && !follows_paste;
             if let Some(first) = output.get_mut(start) {
                 let keeps_own = follows_paste && last_operand < start && first.spaced;
-                (first.spaced, first.starts_line) = (std::mem::take(&mut spaced) || keeps_own, false);
+                (first.spaced, first.starts_line) =
+                    (std::mem::take(&mut spaced) || keeps_own, false);
             }
             if left_operand.is_some_and(|left| left < start) {
                 self.join(element, start, call.arguments, output);
