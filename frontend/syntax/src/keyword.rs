@@ -1,4 +1,4 @@
-//! The reserved words of each dialect.
+//! The reserved words of each dialect, and the names of attributes.
 
 use crate::{Standard, Version};
 
@@ -76,4 +76,24 @@ pub(crate) fn keywords(standard: Standard) -> impl Iterator<Item = (&'static str
 /// Whether `name` is a builtin function that takes a type, and so is part of the grammar.
 pub(crate) fn is_builtin_syntax(name: &str) -> bool {
     name.starts_with("__builtin_") && IN_EVERY_DIALECT.iter().any(|&(spelling, _)| spelling == name)
+}
+
+/// An attribute's name without the `__` that may stand on both its sides.
+pub(crate) fn attribute_name(written: &str) -> &str {
+    written.strip_prefix("__").and_then(|name| name.strip_suffix("__")).unwrap_or(written)
+}
+
+/// Whether `name` is one of the attributes of C23 (6.7.13).
+pub(crate) fn is_standard_attribute(name: &str) -> bool {
+    [
+        "deprecated",
+        "fallthrough",
+        "maybe_unused",
+        "nodiscard",
+        "noreturn",
+        "_Noreturn",
+        "reproducible",
+        "unsequenced",
+    ]
+    .contains(&name)
 }

@@ -2,6 +2,7 @@
 
 use super::{Enabled, Warning};
 
+pub(crate) const ATTRIBUTES: Warning = Warning::new("attributes", Enabled::Always);
 pub(crate) const CPP: Warning = Warning::new("cpp", Enabled::Always);
 pub(crate) const ESCAPE: Warning = Warning::new("unknown-escape-sequence", Enabled::Violation);
 pub(crate) const EXTRA_TOKENS: Warning = Warning::new("endif-labels", Enabled::Violation);

@@ -84,6 +84,7 @@ impl Lexer {
         let start = self.offset;
         loop {
             match self.rest() {
+                [b' ', b' ', b' ', b' ', ..] => self.offset += 4,
                 [b' ' | b'\t' | 0x0b | 0x0c | 0, ..] => self.offset += 1,
                 [b'\n', ..] if !self.in_directive => {
                     self.offset += 1;

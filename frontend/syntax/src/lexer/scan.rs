@@ -204,7 +204,7 @@ pub(super) fn quoted(text: &[u8], open: usize) -> Lexeme {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn punctuator(text: &[u8]) -> Option<Lexeme> {
     use Kind::*;
     let (kind, length) = match text {

@@ -7,8 +7,3 @@ mod quoted;
 
 pub(crate) use number::{Number, number};
 pub(crate) use quoted::{append_string, character, encoding_of, quote, unquote};
-
-/// An attribute's name without the `__` that may stand on both its sides.
-pub(crate) fn attribute_name(written: &str) -> &str {
-    written.strip_prefix("__").and_then(|name| name.strip_suffix("__")).unwrap_or(written)
-}

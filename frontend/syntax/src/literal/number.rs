@@ -16,6 +16,13 @@ const ZERO: IntegerLiteral =
 
 /// The constant spelled `text`.
 pub(crate) fn number(text: &[u8], pos: Pos, diagnostics: &mut Diagnostics) -> Number {
+    if let [digit @ b'0'..=b'9'] = text {
+        return Number::Integer(IntegerLiteral {
+            value: u64::from(digit - b'0'),
+            decimal: *digit != b'0',
+            ..ZERO
+        });
+    }
     let without_separators: Vec<u8>;
     let text = if text.contains(&b'\'') {
         without_separators = text.iter().copied().filter(|&byte| byte != b'\'').collect();

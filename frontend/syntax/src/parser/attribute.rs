@@ -7,10 +7,11 @@ use super::expression::assignment;
 use super::state::State;
 use crate::Name;
 use crate::ast::{Attribute, Expr, ExprKind, Ident};
-use crate::keyword::Keyword;
-use crate::literal::attribute_name;
+use crate::diagnostics::warnings;
+use crate::keyword::{Keyword, attribute_name, is_standard_attribute};
 use crate::token::{Kind, Token};
 use chumsky::prelude::*;
+use smallvec::SmallVec;
 
 /// `attribute-specifier*`
 #[inline(always)]
@@ -21,51 +22,70 @@ pub(super) fn attributes<'a>() -> impl Grammar<'a, &'a [Attribute<'a>]> {
 /// `attribute-specifier+`
 pub(super) fn attribute_specifiers<'a>() -> Rule<'a, &'a [Attribute<'a>]> {
     rule(|input| {
-        let specifiers =
-            attribute_specifier().when(State::starts_attributes).repeated().at_least(1);
-        let lists: Vec<_> = input.parse(specifiers.collect().one_level_deeper())?;
-        Ok(input.state().list(&lists.into_iter().flatten().flatten().collect::<Vec<_>>()))
+        let mut all = SmallVec::<[Attribute<'a>; 8]>::new();
+        while input.looks_at(State::starts_attributes) {
+            all.extend(
+                input.parse(attribute_specifier().one_level_deeper())?.into_iter().flatten(),
+            );
+        }
+        Ok(input.state().list(&all))
     })
 }
 
-/// `"__attribute__" "(" "(" attribute? ("," attribute?)* ")" ")" | "[" "[" attribute? ("," attribute?)* "]" "]"`
+/// `"__attribute__" "(" "(" gnu-attribute? ("," gnu-attribute?)* ")" ")"`, or
+/// `"[" "[" standard-attribute? ("," standard-attribute?)* "]" "]"`
 fn attribute_specifier<'a>() -> Rule<'a, Vec<Option<Attribute<'a>>>> {
     rule(|input| {
-        let entries = attribute().or_default().separated_by(token(Kind::Comma)).collect();
-        let bracket = |inner| {
-            Parser::delimited_by(inner, expect(Kind::LeftBracket), expect(Kind::RightBracket))
-        };
+        let entries =
+            |entry: Rule<'a, _>| entry.or_default().separated_by(token(Kind::Comma)).collect();
+        let twice = |kind| expect(kind).then(expect(kind));
         input.parse(choice((
             keyword(Keyword::Attribute)
-                .ignore_then(entries.clone().parenthesized().parenthesized()),
-            bracket(entries).delimited_by(expect(Kind::LeftBracket), expect(Kind::RightBracket)),
+                .ignore_then(entries(gnu_attribute()).parenthesized().parenthesized()),
+            entries(standard_attribute())
+                .delimited_by(twice(Kind::LeftBracket), twice(Kind::RightBracket)),
         )))
     })
 }
 
-/// `(word "::")? word arguments?`. Gives nothing for another vendor's attribute.
-fn attribute<'a>() -> Rule<'a, Option<Attribute<'a>>> {
+/// `word arguments?`
+fn gnu_attribute<'a>() -> Rule<'a, Option<Attribute<'a>>> {
+    production!(
+        word().then(arguments()).map(|(name, arguments)| Some(Attribute { name, arguments }))
+    )
+}
+
+/// `(word "::")? word arguments?`. Gives nothing for one that is neither the standard's nor GNU C's.
+fn standard_attribute<'a>() -> Rule<'a, Option<Attribute<'a>>> {
     rule(|input| {
         let qualified = token(Kind::Colon)
             .then(expect(Kind::Colon))
             .ignore_then(word().required("an attribute"));
-        let (vendor, name) = match input.parse(word().then(qualified.or_not()))? {
-            (vendor, Some(name)) => (Some(vendor), name),
-            (name, None) => (None, name),
-        };
-        if vendor.is_some_and(|vendor| input.state().names.text(vendor.name) != "gnu") {
-            // Its arguments can be any balanced tokens.
-            let start = input.index();
-            let end = if input.kind() == Kind::LeftParen {
-                input.state().after_brackets(start)
-            } else {
-                start
-            };
-            (start..end).for_each(|_| input.skip());
-            return Ok(None);
+        let (first, second) = input.parse(word().then(qualified.or_not()))?;
+        let State { names, diagnostics, .. } = input.state();
+        let spelling = names.text(first.name);
+        let is_known =
+            if second.is_some() { spelling == "gnu" } else { is_standard_attribute(spelling) };
+        if is_known {
+            let name = second.unwrap_or(first);
+            return input.parse(arguments().map(|arguments| Some(Attribute { name, arguments })));
         }
-        let arguments = input.parse(arguments().when_at(Kind::LeftParen).or_default())?;
-        Ok(Some(Attribute { name, arguments }))
+        if second.is_none() {
+            diagnostics.warning(
+                warnings::ATTRIBUTES,
+                first.pos,
+                format!("'{spelling}' attribute ignored"),
+            );
+        }
+        // Its arguments can be any balanced tokens.
+        let start = input.index();
+        let end = if input.kind() == Kind::LeftParen {
+            input.state().after_brackets(start)
+        } else {
+            start
+        };
+        (start..end).for_each(|_| input.skip());
+        Ok(None)
     })
 }
 
@@ -78,7 +98,7 @@ fn word<'a>() -> Rule<'a, Ident> {
     })
 }
 
-/// `"(" (argument ("," argument)*)? ")"`, where an argument is any identifier or an expression.
+/// `("(" (argument ("," argument)*)? ")")?`, where an argument is any identifier or an expression.
 fn arguments<'a>() -> Rule<'a, &'a [Expr<'a>]> {
     production!(
         choice((
@@ -91,6 +111,8 @@ fn arguments<'a>() -> Rule<'a, &'a [Expr<'a>]> {
         .unless_at(Kind::RightParen)
         .or_default()
         .parenthesized()
+        .when_at(Kind::LeftParen)
+        .or_default()
     )
 }
 

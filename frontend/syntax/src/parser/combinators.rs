@@ -8,6 +8,7 @@ use crate::token::{Kind, Token};
 use chumsky::input::InputRef;
 use chumsky::prelude::*;
 use chumsky::primitive::Custom;
+use smallvec::SmallVec;
 use vsdgc_flow::Pos;
 
 pub(super) type Extra<'a> = extra::Full<EmptyErr, State<'a>, ()>;
@@ -255,7 +256,7 @@ pub(super) fn here<'a>() -> impl Grammar<'a, Pos> {
 pub(super) fn list<'a, O: Copy + 'a>(
     items: impl IterParser<'a, &'a [Token], O, Extra<'a>> + Clone,
 ) -> impl Grammar<'a, &'a [O]> {
-    items.collect::<Vec<O>>().map_with(|items, extra| extra.state().list(&items))
+    items.collect::<SmallVec<[O; 4]>>().map_with(|items, extra| extra.state().list(&items))
 }
 
 /// The items up to, but without, a token of kind `close`. After a fault, the next item is read.

@@ -17,6 +17,7 @@ use crate::keyword::Keyword;
 use crate::limits;
 use crate::token::Kind;
 use chumsky::prelude::*;
+use smallvec::SmallVec;
 
 /// Whether a declarator has a name.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +33,7 @@ pub(super) enum Naming {
 struct Parts<'a> {
     name: Option<Ident>,
     /// The reverse of the order in which they apply.
-    derivations: Vec<Derivation<'a>>,
+    derivations: SmallVec<[Derivation<'a>; 2]>,
     attributes: Vec<Attribute<'a>>,
 }
 

@@ -3,8 +3,8 @@
 use super::Preprocessor;
 use super::include::Search;
 use super::macros::Definition;
-use crate::keyword::is_builtin_syntax;
-use crate::literal::{attribute_name, quote};
+use crate::keyword::{attribute_name, is_builtin_syntax, is_standard_attribute};
+use crate::literal::quote;
 use crate::token::{Kind, Token};
 use std::time::SystemTime;
 use vsdgc_flow::Locate;
@@ -46,18 +46,6 @@ const BUILTINS: [(&str, Builtin); 17] = [
     ("__has_attribute", Builtin::HasAttribute),
     ("__has_cpp_attribute", Builtin::HasAttribute),
     ("__has_c_attribute", Builtin::HasStandardAttribute),
-];
-
-/// The attributes of C23 (6.7.13), all of which we know.
-const STANDARD_ATTRIBUTES: [&str; 8] = [
-    "deprecated",
-    "fallthrough",
-    "maybe_unused",
-    "nodiscard",
-    "noreturn",
-    "_Noreturn",
-    "reproducible",
-    "unsequenced",
 ];
 
 impl Preprocessor<'_> {
@@ -173,11 +161,7 @@ impl Preprocessor<'_> {
         }
         self.unread(next);
         let is_gnu = bare_gnu && (self.options.has_attribute)(first);
-        Some(if STANDARD_ATTRIBUTES.contains(&first) && !bare_gnu {
-            202311
-        } else {
-            u64::from(is_gnu)
-        })
+        Some(if is_standard_attribute(first) && !bare_gnu { 202311 } else { u64::from(is_gnu) })
     }
 
     /// The time of translation. It is read once, so that all uses agree.

@@ -3,7 +3,7 @@
 use super::Preprocessor;
 use super::headers::read_if_present;
 use super::include::HeaderName;
-use crate::literal::attribute_name;
+use crate::keyword::attribute_name;
 use crate::token::{Kind, Token};
 use crate::{Dependency, Name, limits};
 use std::io;
@@ -79,9 +79,8 @@ impl Preprocessor<'_> {
 
     fn read_resource(&mut self, request: &Request) -> io::Result<Option<Vec<u8>>> {
         let directory = self.current_directory();
-        for candidate in
-            self.headers.candidates(&request.name.path, request.name.start(directory.as_deref()))
-        {
+        let (name, start) = (&request.name.path, request.name.start(directory.as_deref()));
+        for candidate in (0..).map_while(|attempt| self.headers.candidate(name, start, attempt)) {
             let system = self.is_system(&candidate);
             let Some(path) = candidate.path else { continue };
             if let Some(bytes) =

@@ -44,22 +44,26 @@ impl Expander {
 }
 
 impl Preprocessor<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn next_unexpanded(&mut self) -> Token {
-        while let Some(&(mut token)) = self.expander.pending.last() {
+        while let Some(&token) = self.expander.pending.last() {
+            if matches!(token.kind, Kind::End) {
+                return token;
+            }
+            self.expander.pending.pop();
             match token.kind {
-                Kind::End => return token,
-                Kind::EndOfMacro => {
-                    self.expander.pending.pop();
-                    self.macros.set_active(token.name, false);
+                Kind::EndOfMacro => self.macros.set_active(token.name, false),
+                Kind::Identifier if self.macros.is_active(token.name) => {
+                    return Token { painted: true, ..token };
                 }
-                _ => {
-                    self.expander.pending.pop();
-                    token.painted |= self.macros.is_active(token.name);
-                    return token;
-                }
+                _ => return token,
             }
         }
+        self.next_from_file()
+    }
+
+    #[inline(never)]
+    fn next_from_file(&mut self) -> Token {
         let token = self.file.lexer.next(self.names);
         if !self.poisoned.is_empty() {
             self.check_poison(token);
@@ -104,23 +108,24 @@ impl Preprocessor<'_> {
     }
 
     /// Counts `work` against the limits, and says whether expansion may go on.
+    #[inline]
     pub(super) fn charge(&mut self, work: usize, pos: Pos) -> bool {
         self.expander.work += work;
         if self.expander.work - self.expander.work_before_current_use > limits::EXPANSION_WORK {
-            self.stop(
-                pos,
-                format!("macro expansion exceeds the limit of {} tokens", limits::EXPANSION_WORK),
-            );
+            self.stop_expanding(pos, "macro expansion", limits::EXPANSION_WORK);
         } else if self.expander.work > limits::TOTAL_EXPANSION_WORK {
-            self.stop(
+            self.stop_expanding(
                 pos,
-                format!(
-                    "macro expansions exceed the limit of {} tokens in all",
-                    limits::TOTAL_EXPANSION_WORK
-                ),
+                "the sum of all macro expansions",
+                limits::TOTAL_EXPANSION_WORK,
             );
         }
         !self.stopped
+    }
+
+    #[cold]
+    fn stop_expanding(&mut self, pos: Pos, subject: &str, limit: usize) {
+        self.stop(pos, format!("{subject} exceeds the limit of {limit} tokens"));
     }
 
     /// Pushes the expansion of the macro `name`, unless it needs a `(` that is not there.

@@ -79,25 +79,33 @@ impl<'a> Headers<'a> {
         self.add(path.to_string_lossy().into(), Some(path), bytes)
     }
 
-    /// The places to look for `name`, in order.
-    pub(super) fn candidates(&self, name: &Path, start: Start<'_>) -> Vec<Candidate> {
+    /// The place to look for `name` on the attempt with this index, unless all have been tried.
+    pub(super) fn candidate(
+        &self,
+        name: &Path,
+        start: Start<'_>,
+        attempt: usize,
+    ) -> Option<Candidate> {
         let off_path =
             |path, next_directory| Candidate { path: Some(path), next_directory, system: false };
-        let (beside, first) = match start {
-            _ if name.is_absolute() => return vec![off_path(name.to_owned(), None)],
-            Start::Quoted(directory) => {
-                (directory.map(|directory| off_path(directory.join(name), Some(0))), 0)
+        let index = match start {
+            _ if name.is_absolute() => {
+                return (attempt == 0).then(|| off_path(name.to_owned(), None));
             }
-            Start::Angled => (None, self.first_angled),
-            Start::At(index) => (None, index),
+            Start::Quoted(Some(directory)) if attempt == 0 => {
+                return Some(off_path(directory.join(name), Some(0)));
+            }
+            Start::Quoted(Some(_)) => attempt - 1,
+            Start::Quoted(None) => attempt,
+            Start::Angled => self.first_angled + attempt,
+            Start::At(first) => first + attempt,
         };
-        let on_path =
-            self.search_path.iter().enumerate().skip(first).map(|(index, directory)| Candidate {
-                path: directory.path.as_ref().map(|path| path.join(name)),
-                next_directory: Some(index + 1),
-                system: directory.system,
-            });
-        beside.into_iter().chain(on_path).collect()
+        let Directory { path, system } = self.search_path.get(index)?;
+        Some(Candidate {
+            path: path.as_ref().map(|path| path.join(name)),
+            next_directory: Some(index + 1),
+            system: *system,
+        })
     }
 
     /// The first candidate that exists, or the reason why it cannot be read.
@@ -106,7 +114,8 @@ impl<'a> Headers<'a> {
         name: &Path,
         start: Start<'_>,
     ) -> io::Result<Option<(HeaderId, Candidate)>> {
-        for candidate in self.candidates(name, start) {
+        for attempt in 0.. {
+            let Some(candidate) = self.candidate(name, start, attempt) else { break };
             let header = match &candidate.path {
                 Some(path) => self.load(path)?,
                 None => self.load_embedded(name),

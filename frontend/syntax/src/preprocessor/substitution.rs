@@ -5,6 +5,7 @@ use super::arguments::Arguments;
 use super::macros::{Element, Role};
 use crate::lexer;
 use crate::token::{Kind, Token};
+use smallvec::SmallVec;
 use vsdgc_flow::Pos;
 
 /// One use of a macro.
@@ -39,6 +40,15 @@ impl Preprocessor<'_> {
         for element in elements {
             let start = output.len();
             last_operand = left_operand.unwrap_or(start);
+            if matches!(element.role, Role::Itself)
+                && left_operand.is_none()
+                && !element.pastes
+                && !spaced
+            {
+                // The common case, in which none of what follows has any effect.
+                output.push(call.relocate(element.token));
+                continue;
+            }
             match &element.role {
                 Role::Itself => output.push(call.relocate(element.token)),
                 _ if self.stopped => break,
@@ -128,7 +138,8 @@ impl Preprocessor<'_> {
     }
 
     fn paste(&mut self, left: Token, right: Token) -> Option<Token> {
-        let text = [left.spelling(self.names), right.spelling(self.names)].concat();
+        let mut text = SmallVec::<[u8; 64]>::from_slice(left.spelling(self.names));
+        text.extend_from_slice(right.spelling(self.names));
         if !self.charge(text.len(), left.pos) || text.is_empty() {
             return None;
         }

@@ -21,10 +21,15 @@ pub struct Disk;
 
 impl FileSystem for Disk {
     fn read(&self, path: &Path, most: usize) -> io::Result<Vec<u8>> {
-        let file = File::open(path)?;
-        // The spare byte lets the end of the file be seen, or a final newline added, without growing.
-        let mut bytes = Vec::with_capacity(most.min(file.metadata()?.len() as usize) + 1);
-        file.take(most as u64).read_to_end(&mut bytes)?;
+        let mut file = File::open(path)?;
+        let size = most.min(file.metadata()?.len() as usize);
+        // Asking for a byte too many shows in one call that the file is as long as it says.
+        let mut bytes = vec![0; most.min(size + 1)];
+        let count = file.read(&mut bytes)?;
+        bytes.truncate(count);
+        if count != size {
+            file.take((most - count) as u64).read_to_end(&mut bytes)?;
+        }
         Ok(bytes)
     }
 

@@ -99,7 +99,7 @@ fn initializers_take_every_form_of_designator() {
 #[test]
 fn attributes_stand_anywhere() {
     declares(
-        "[[gnu::cold, other::x(!), nodiscard]] int __attribute__((, __const__)) (__attribute__((a(T, 1 + 1))) *f)(void)
+        "[[gnu::cold, other::x(!), packed, nodiscard]] int __attribute__((, __const__)) (__attribute__((a(T, 1 + 1))) *f)(void)
          __asm__(\"g\") __attribute__((b));",
         "f: @a(T, (1 + 1)) @b() * fn(Void) @cold() @nodiscard() Int @const()",
     );
