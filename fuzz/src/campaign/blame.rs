@@ -68,7 +68,7 @@ pub(super) fn blame(case: &Case, compiler: &Compiler) -> io::Result<Blame> {
     })
 }
 
-/// An amount up to `most` that `fails`, and is either zero or one more than an amount that does not.
+/// An amount up to `most` that `fails`, and is zero or one more than an amount that does not.
 fn least_failing(most: u64, fails: impl Fn(u64) -> io::Result<bool>) -> io::Result<Option<u64>> {
     if fails(0)? {
         return Ok(Some(0));

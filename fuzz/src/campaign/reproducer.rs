@@ -74,7 +74,8 @@ impl Reproducer {
             |(option, word): (_, std::borrow::Cow<str>)| format!("{option}={}", quoted(&word));
         let subject: Vec<String> = options.zip(self.compiler.words()).map(describe).collect();
         Ok(format!(
-            "#!/bin/sh\n{fuzzer} check {CASE_FILE} --audit --no-verify {} --symptom={}\ntest $? = 1\n",
+            "#!/bin/sh\n{fuzzer} check {CASE_FILE} --audit --no-verify {} --symptom={}\n\
+             test $? = 1\n",
             subject.join(" "),
             quoted(&self.failure.symptom()),
         ))

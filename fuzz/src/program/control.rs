@@ -45,7 +45,7 @@ impl Generator {
     }
 
     pub(super) fn conditional_jump(&mut self) -> Option<Node> {
-        // With nowhere to jump to this would return, and too many returns leave the rest unexecuted.
+        // With nowhere to jump to this returns, and many returns leave the rest unexecuted.
         let template = match self.frame.jumps.is_empty() {
             true => self.random.chance(30).then_some("if ($test && $test2) { $jump }")?,
             false => {

@@ -225,7 +225,8 @@ impl Generator {
                 Type::Scalar(_) => format!("{name} = (i64)input(%SITE);"),
                 Type::Array(_, length) => {
                     format!(
-                        "for (int #@k = 0; @k < {length}; @k++) {name}[@k] = (i64)input(%SITE + @k);"
+                        "for (int #@k = 0; @k < {length}; @k++) \
+                         {name}[@k] = (i64)input(%SITE + @k);"
                     )
                 }
                 _ => "$sink = input(%SITE);".to_owned(),

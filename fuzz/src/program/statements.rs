@@ -97,7 +97,7 @@ impl Generator {
         Some(Node::statement("$place = $value;").with("place", place.node).with("value", value))
     }
 
-    /// One of the pointers before position `end` that may be assigned: its position, name and target.
+    /// A pointer before position `end` that may be assigned: its position, name and target.
     fn assignable_pointer(&mut self, end: usize) -> Option<(usize, String, Type)> {
         let describe = |(position, variable): (usize, &Variable)| match &variable.ty {
             Type::Pointer(target)
@@ -144,7 +144,8 @@ impl Generator {
         let moves: String =
             cycle.windows(2).map(|pair| format!("{} = {}; ", pair[0], pair[1])).collect();
         let rotation = format!(
-            "for (int #@i = $any & 3; @i > 0; @i--) {{ %T #@first = {}; {moves} {} = @first; {{ $body }} }}",
+            "for (int #@i = $any & 3; @i > 0; @i--) {{ \
+             %T #@first = {}; {moves} {} = @first; {{ $body }} }}",
             cycle[0],
             cycle[cycle.len() - 1],
         );

@@ -59,7 +59,7 @@ impl Generator {
                 let repeats = holes.iter().filter(|&&other| other == hole).count() as u32 - 1;
                 let fill = |this: &mut Self| this.hole(without_number(hole), scalar, &promises);
                 let mut part = self.shallower(repeats.min(2), fill)?;
-                // Two holes with one filling make `x < x`, which is worth testing only now and then.
+                // Two holes with one filling make `x < x`, which should be rare.
                 for _ in 0..3 {
                     if node.has_part_like(&part) {
                         part = self.shallower(repeats.min(2), fill)?;

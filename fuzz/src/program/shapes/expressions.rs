@@ -120,8 +120,10 @@ pub(in crate::program) const VALUES: &[Shape] = &[
     (1, Integer, "(%T)($bytes[0] | $bytes[1] << 8)"),
     (1, Integer, "(%T)((i8)$bytes[0] | $bytes[1] << 8)"),
     (1, Integer, "(%T)($bytes[%UP_TO_EIGHT - 1] << 8 | $bytes[2])"),
-    (2, Integer, "{ u8 *#@b = $bytes; (%T)(@b[0] | @b[1] << 8 | @b[2] << 16 | (u32)@b[3] << 24); }"),
-    (2, Integer, "{ u8 *#@b = $bytes; (%T)((u32)@b[0] << 24 | @b[1] << 16 | @b[2] << 8 | @b[3]); }"),
+    (2, Integer, "{ u8 *#@b = $bytes;
+                    (%T)(@b[0] | @b[1] << 8 | @b[2] << 16 | (u32)@b[3] << 24); }"),
+    (2, Integer, "{ u8 *#@b = $bytes;
+                    (%T)((u32)@b[0] << 24 | @b[1] << 16 | @b[2] << 8 | @b[3]); }"),
 
     // Floating point, where most identities of algebra fail.
     (30, Float, "$a %ARITHMETIC $b"),

@@ -72,7 +72,8 @@ pub(in crate::program) const KERNELS: &[Shape] = &[
     (3, Integer, "for (int #@k = 0, #@n = $any & 7; @k < @n; @k++) {
                   if ($array[@k] %ORDER $a) $sink += (u64)@k; }"),
     (2, Integer, "%T *#@x = $array; for (int #@row = 0; @row < 2; @row++)
-                  for (int #@k = 0; @k < ($any & 3); @k++) @x[@row * 4 + @k] ^= @x[@k * 2 + @row];"),
+                  for (int #@k = 0; @k < ($any & 3); @k++)
+                  @x[@row * 4 + @k] ^= @x[@k * 2 + @row];"),
     (2, All, "%T *#@x = $array; for (int #@low = 0, #@high = $any & 7; @low < @high; @low++) {
               %T #@t = @x[@low]; @x[@low] = @x[@high]; @x[@high--] = @t; }"),
 
@@ -105,7 +106,8 @@ pub(in crate::program) const KERNELS: &[Shape] = &[
               USE(%BITS($array[@k + 4])); USE((u64)@k * 4); }"),
     (2, All, "for (u8 #@k = 250 + ($any & 3); @k != 2; @k++) USE(%BITS($array[@k % 8]) ^ @k);"),
     (2, All, "for (i8 #@k = 120 + ($any & 7); @k > 0; @k += %UP_TO_EIGHT) USE(@k);"),
-    (2, Unsigned, "%T #@k = $any & 7; for (; @k < 8; @k -= %UP_TO_EIGHT) USE($array[@k]); USE(@k);"),
+    (2, Unsigned, "%T #@k = $any & 7; for (; @k < 8; @k -= %UP_TO_EIGHT) USE($array[@k]);
+                   USE(@k);"),
     (2, Unsigned, "for (%T #@k = $a, #@end = @k + ($any & 7) * 3; @k != @end; @k += 3) USE(@k);"),
     (2, Unsigned, "for (%T #@k = $a, #@end = @k + ($any & 15); @k < @end; @k++) USE(@k);"),
 ];
