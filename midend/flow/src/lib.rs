@@ -10,8 +10,8 @@
 pub mod analysis;
 mod assembly;
 mod call;
-mod display;
 pub mod debug;
+mod display;
 pub mod evaluate;
 mod function;
 pub mod interpret;

@@ -1,0 +1,119 @@
+//! The optimizer. A graph is never edited: each step scans it once and [builds](rebuild) a new one
+//! from its live nodes, so folding and sharing are applied afresh to whatever a rewrite changed.
+//!
+//! | Podze's optimization | where |
+//! | --- | --- |
+//! | §2.1 dead nodes | [`dead_nodes`] |
+//! | §2.2 common subexpressions | the builder; [`forwarding`] for anchored nodes |
+//! | §2.3 constant folding | the builder's rules; [`loop_variables`] through θs |
+//! | §2.4 loop invariants | pure ones float by construction; [`invariants`] for anchored nodes |
+//! | §2.5 γ and θ folding | [`rebuild`], [`implied_tests`], [`if_conversion`] |
+
+mod alias;
+mod dead_nodes;
+mod dead_stores;
+mod forwarding;
+mod if_conversion;
+mod implied_tests;
+mod induction;
+mod invariants;
+mod loop_variables;
+mod merging;
+mod promotion;
+mod rebuild;
+mod strength;
+mod widening;
+
+use self::rebuild::{Analyses, Rewrite};
+use crate::vsdg::{self, Graph};
+use crate::{Context, Goal, Pass};
+
+/// Makes a rewrite for one scan, unless it has nothing to do.
+type Prepare = for<'a> fn(&'a Analyses<'a>) -> Option<Box<dyn Rewrite + 'a>>;
+
+/// Rewrites that are made in one scan. The first that wants a node gets it.
+struct Step {
+    name: &'static str,
+    rewrites: &'static [(Pass, Prepare)],
+}
+
+const SIMPLIFY: Step = Step {
+    name: "simplify",
+    rewrites: &[
+        (Pass::LoopVariables, loop_variables::prepare),
+        (Pass::ImpliedTests, implied_tests::prepare),
+        (Pass::IfConversion, if_conversion::prepare),
+        (Pass::Merging, merging::prepare),
+        (Pass::DeadStores, dead_stores::prepare),
+        (Pass::LoopInvariants, invariants::prepare),
+        (Pass::Forwarding, forwarding::prepare),
+    ],
+};
+
+const LOOP_STEPS: [Step; 3] = [
+    Step { name: "promote", rewrites: &[(Pass::Promotion, promotion::prepare)] },
+    Step { name: "widen", rewrites: &[(Pass::Widening, widening::prepare)] },
+    Step { name: "reduce strength", rewrites: &[(Pass::StrengthReduction, strength::prepare)] },
+];
+
+/// Real functions reach their fixed point in two or three rounds.
+const ROUND_LIMIT: usize = 6;
+
+/// Optimizes `graph`. `observe` is shown the name and result of each step that changed it.
+pub fn optimize(
+    graph: Graph,
+    context: &mut Context,
+    observe: &mut dyn FnMut(&'static str, &Graph),
+) -> Graph {
+    let mut optimizer = Optimizer { graph, context, observe };
+    optimizer.verify("construction");
+    optimizer.simplify();
+    if !optimizer.graph.thetas().is_empty() && optimizer.context.settings.goal != Goal::Size {
+        for step in &LOOP_STEPS {
+            if optimizer.run(step, false) {
+                optimizer.simplify();
+            }
+        }
+    }
+    optimizer.graph
+}
+
+struct Optimizer<'a, 'c> {
+    graph: Graph,
+    context: &'a mut Context<'c>,
+    observe: &'a mut dyn FnMut(&'static str, &Graph),
+}
+
+impl Optimizer<'_, '_> {
+    fn simplify(&mut self) {
+        if (0..ROUND_LIMIT).all(|_| self.run(&SIMPLIFY, true)) {
+            self.context.report.exhausted(Pass::ConstantFolding, self.graph.frame().pos);
+        }
+    }
+
+    /// Runs a step, and tells whether it changed more than the set of dead nodes.
+    fn run(&mut self, step: &Step, even_if_idle: bool) -> bool {
+        let analyses = Analyses::new(&self.graph, self.context);
+        let allowed = step.rewrites.iter().filter(|(pass, _)| self.context.allows(*pass));
+        let rewrites: Vec<_> = allowed.filter_map(|(_, prepare)| prepare(&analyses)).collect();
+        if rewrites.is_empty() && !even_if_idle {
+            return false;
+        }
+        let (graph, changed) = rebuild::rebuild(&analyses, rewrites, self.context);
+        let shrank = graph.node_count() < self.graph.node_count();
+        self.graph = graph;
+        self.verify(step.name);
+        if changed || shrank {
+            (self.observe)(step.name, &self.graph);
+        }
+        changed
+    }
+
+    fn verify(&self, step: &str) {
+        if self.context.settings.verify
+            && let Err(fault) = vsdg::verify(&self.graph, self.context.globals)
+        {
+            panic!("the VSDG of `{}` is ill formed after {step}: {fault}", self.context.name());
+        }
+    }
+}

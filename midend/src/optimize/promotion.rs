@@ -1,0 +1,220 @@
+//! Keeps a memory location in a loop variable for the length of a loop.
+//!
+//! ```text
+//! do *sum += a[i]; while (++i < n);     becomes     t = *sum; do t += a[i]; while (++i < n); *sum = t;
+//! ```
+//!
+//! The loads go if nothing else in the loop may write the location. The stores go too if nothing
+//! else may read it, one of them is sure to run, and the loop has one way out.
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use vsdgc_flow::{Op, Type};
+
+use super::alias::Location;
+use super::invariants::certain_states;
+use super::rebuild::{Analyses, Rebuild, Rewrite};
+use crate::Pass;
+use crate::vsdg::{Graph, Kind, NodeId, Sort, ThetaId};
+
+/// How many locations one loop nest may promote.
+const LOCATION_LIMIT: usize = 6;
+/// Loops with more accesses than this are left alone.
+const ACCESS_LIMIT: usize = 200;
+
+struct Promoted {
+    theta: ThetaId,
+    address: NodeId,
+    ty: Type,
+    location: Location,
+    sinks: bool,
+    /// The location's contents in each old state of the loop.
+    values: FxHashMap<NodeId, NodeId>,
+    /// The μs of the loops that are open.
+    variables: Vec<NodeId>,
+}
+
+struct Promotion {
+    /// In the order of their loops; those before `active` are finished.
+    promoted: Vec<Promoted>,
+    active: std::ops::Range<usize>,
+}
+
+fn accessed_type(graph: &Graph, node: NodeId) -> Type {
+    graph.ty(if graph.sort(node) == Sort::State { graph.input(node, 2) } else { node })
+}
+
+pub(super) fn prepare<'a>(analyses: &'a Analyses) -> Option<Box<dyn Rewrite + 'a>> {
+    let graph = analyses.graph;
+    let mut accesses = SecondaryMap::<ThetaId, Vec<NodeId>>::new();
+    for node in analyses
+        .live()
+        .filter(|&node| matches!(graph.kind(node), Kind::Anchored(_) | Kind::Effect(_)))
+    {
+        for theta in
+            std::iter::successors(graph.theta_of(node), |&theta| graph.thetas()[theta].parent)
+        {
+            if accesses[theta].len() > ACCESS_LIMIT {
+                break;
+            }
+            accesses[theta].push(node);
+        }
+    }
+    let certain = certain_states(graph);
+    let mut promoted: Vec<Promoted> = Vec::new();
+    for (id, theta) in graph.thetas().iter() {
+        let inside_last =
+            promoted.last().is_some_and(|last| theta.head < graph.tail_of(last.theta));
+        let overflows = accesses[id].len() > ACCESS_LIMIT;
+        if !inside_last && !overflows {
+            promoted.extend(candidates(analyses, id, &accesses[id], &certain));
+        }
+    }
+    (!promoted.is_empty()).then(|| Box::new(Promotion { promoted, active: 0..0 }) as _)
+}
+
+fn candidates(
+    analyses: &Analyses,
+    theta: ThetaId,
+    accesses: &[NodeId],
+    certain: &SecondaryMap<NodeId, bool>,
+) -> Vec<Promoted> {
+    let (graph, aliases) = (analyses.graph, analyses.aliases());
+    let mut found: Vec<Promoted> = Vec::new();
+    for &store in accesses.iter().filter(|&&node| graph.sort(node) == Sort::State) {
+        let Some(location) = aliases.accessed(store) else { continue };
+        let (address, ty) = (graph.input(store, 1), accessed_type(graph, store));
+        let is_new = found.iter().all(|other| !aliases.may_overlap(&other.location, &location));
+        if address > graph.thetas()[theta].head
+            || ty.bits() > 64
+            || !is_new
+            || found.len() == LOCATION_LIMIT
+        {
+            continue;
+        }
+        let mut promoted = Promoted {
+            theta,
+            address,
+            ty,
+            location,
+            sinks: false,
+            values: FxHashMap::default(),
+            variables: Vec::new(),
+        };
+        let (same, others): (Vec<_>, Vec<_>) =
+            accesses.iter().copied().partition(|&node| promoted.matches(graph, node));
+        let is_certain =
+            |&node: &NodeId| graph.theta_of(node) == Some(theta) && certain[graph.input(node, 0)];
+        let is_effect = |node: &&NodeId| graph.sort(**node) == Sort::State;
+        let overwritten = others
+            .iter()
+            .filter(is_effect)
+            .any(|&node| aliases.touches(&aliases.writes(node), &location));
+        if overwritten || !same.iter().any(is_certain) && !aliases.is_dereferenceable(&location) {
+            continue;
+        }
+        promoted.sinks = has_one_exit(graph, theta)
+            && (aliases.is_private(&location) || same.iter().filter(is_effect).any(is_certain))
+            && !others.iter().any(|&node| aliases.touches(&aliases.reads(node), &location));
+        if promoted.sinks || !same.iter().all(|node| is_effect(&node)) {
+            found.push(promoted);
+        }
+    }
+    found
+}
+
+/// Whether the loop ends, and no guard asks where it went: nothing may come between the two.
+fn has_one_exit(graph: &Graph, theta: ThetaId) -> bool {
+    let tail = graph.tail_of(theta);
+    let mut labels = SmallVec::<[Kind; 4]>::new();
+    let mut pending = vec![graph.input(tail, 2)];
+    for _ in 0..ACCESS_LIMIT {
+        let Some(selector) = pending.pop() else { return labels.len() == 2 };
+        match graph.kind(selector) {
+            kind @ Kind::Label(_) if !labels.contains(&kind) => labels.push(kind),
+            Kind::TupledGamma | Kind::Eta => pending.extend(graph.operands(selector)),
+            _ => {}
+        }
+    }
+    false
+}
+
+impl Promoted {
+    fn matches(&self, graph: &Graph, node: NodeId) -> bool {
+        let (Kind::Anchored(Op::Load(access)) | Kind::Effect(Op::Store(access))) = graph.kind(node)
+        else {
+            return false;
+        };
+        graph.input(node, 1) == self.address
+            && access == self.location.access
+            && accessed_type(graph, node) == self.ty
+    }
+
+    /// Follows the location's contents into the old `state`, which has been visited.
+    fn track(&mut self, rebuild: &mut Rebuild, state: NodeId) {
+        let old = rebuild.old;
+        let before = |input| self.values[&old.input(state, input)];
+        let value = match old.kind(state) {
+            Kind::Effect(_) if self.matches(old, state) => rebuild.input(state, 2),
+            Kind::ThetaHead if rebuild.is_loop(state) => {
+                let mu = rebuild.new.mu(rebuild.get(state), before(0));
+                self.variables.push(mu);
+                mu
+            }
+            Kind::ThetaTail(_) => {
+                let last = before(1);
+                if rebuild.is_loop(old.input(state, 0)) {
+                    rebuild
+                        .new
+                        .set_repeat(self.variables.pop().expect("a head precedes its tail"), last);
+                }
+                rebuild.leave(state, last)
+            }
+            Kind::StateGamma => {
+                let choices: SmallVec<[_; 4]> = (1..old.inputs(state).len()).map(before).collect();
+                rebuild.select(state, &choices)
+            }
+            _ => before(0),
+        };
+        self.values.insert(state, value);
+    }
+}
+
+impl Rewrite for Promotion {
+    fn replace(&mut self, rebuild: &mut Rebuild, node: NodeId) -> Option<NodeId> {
+        let old = rebuild.old;
+        let promoted = self.promoted[self.active.clone()]
+            .iter()
+            .find(|promoted| promoted.matches(old, node))?;
+        match old.kind(node) {
+            Kind::Anchored(_) => promoted.values.get(&old.input(node, 0)).copied(),
+            _ => promoted.sinks.then(|| rebuild.input(node, 0)),
+        }
+    }
+
+    fn visited_state(&mut self, rebuild: &mut Rebuild, state: NodeId) {
+        let old = rebuild.old;
+        let starts_here = |promoted: &&mut Promoted| old.thetas()[promoted.theta].head == state;
+        for promoted in self.promoted[self.active.end..].iter_mut().take_while(starts_here) {
+            let (load, address) =
+                (Op::Load(promoted.location.access), rebuild.get(promoted.address));
+            let initial =
+                rebuild.new.compute(load, promoted.ty, rebuild.input(state, 0), &[address]);
+            promoted.values.insert(old.input(state, 0), initial);
+            rebuild.report.remark(Pass::Promotion, old.pos(state), || {
+                "this loop keeps a memory location in a register".to_owned()
+            });
+            self.active.end += 1;
+        }
+        let active = &mut self.promoted[self.active.clone()];
+        active.iter_mut().for_each(|promoted| promoted.track(rebuild, state));
+        if active.first().is_some_and(|promoted| old.tail_of(promoted.theta) == state) {
+            for promoted in active.iter().filter(|promoted| promoted.sinks) {
+                let args = [rebuild.get(promoted.address), promoted.values[&state]];
+                rebuild.append_effect(state, Op::Store(promoted.location.access), &args);
+            }
+            self.active.start = self.active.end;
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Strength reduction: a multiple of an induction variable becomes an induction variable itself.
+//!
+//! ```text
+//! k = μ(0, k + 1); load(b + k * n * 8)     becomes     p = μ(b, p + n * 8); load(p)
+//! ```
+//!
+//! Each new variable holds a register, so a loop gets few, and none for a scale that the machine's
+//! addresses provide.
+
+use cranelift_entity::SecondaryMap;
+use rustc_hash::FxHashSet;
+use vsdgc_flow::{Binary, Op, Type};
+
+use super::induction::{self, varying_and_invariant};
+use super::rebuild::{Analyses, Rebuild, Rewrite};
+use crate::Pass;
+use crate::vsdg::{Graph, Kind, NodeId, ThetaId};
+
+/// How many variables one loop may gain.
+const VARIABLE_LIMIT: u32 = 4;
+
+struct StrengthReduction(FxHashSet<NodeId>);
+
+/// The operator and operands of `node` if it adds an invariant to a varying value or scales one.
+fn linear_step(graph: &Graph, node: NodeId) -> Option<(Binary, NodeId, NodeId)> {
+    let Kind::Pure(Op::Binary(operator @ (Binary::Add | Binary::Mul), _)) = graph.kind(node) else {
+        return None;
+    };
+    let (varying, invariant, _) = varying_and_invariant(graph, node)?;
+    Some((operator, varying, invariant))
+}
+
+pub(super) fn prepare<'a>(analyses: &'a Analyses) -> Option<Box<dyn Rewrite + 'a>> {
+    /// How many operations a new variable may stand for.
+    const DEPTH: u8 = 5;
+    let graph = analyses.graph;
+    let mut busy = SecondaryMap::<ThetaId, bool>::new();
+    for parent in graph.thetas().values().filter_map(|theta| theta.parent) {
+        busy[parent] = true;
+    }
+    // For each linear function of an induction variable, its length and whether it multiplies.
+    let mut linear = SecondaryMap::<NodeId, Option<(u8, bool)>>::new();
+    let mut chosen = FxHashSet::default();
+    for node in analyses.live() {
+        if let (Kind::Effect(Op::Call(_)), Some(theta)) = (graph.kind(node), graph.theta_of(node)) {
+            busy[theta] = true;
+        }
+        if induction::step(graph, node).is_some_and(|step| step < node)
+            && matches!(graph.ty(node), Type::I32 | Type::I64)
+        {
+            linear[node] = Some((0, false));
+        }
+        let Some((operator, varying, invariant)) = linear_step(graph, node) else { continue };
+        let Some((length, multiplies)) = linear[varying].filter(|&(length, _)| length < DEPTH)
+        else {
+            continue;
+        };
+        let constant = graph.as_constant(invariant);
+        let is_dear = operator == Binary::Mul
+            && !constant.is_some_and(|scale| {
+                scale.is_power_of_two() && (scale <= 8 || graph.ty(node) == Type::I32)
+            });
+        let is_offset = operator == Binary::Add && constant.is_some();
+        let absorbs = multiplies
+            && !is_offset
+            && analyses.liveness.is_used_once(varying)
+            && chosen.remove(&varying);
+        linear[node] = Some((length + 1, multiplies || is_dear));
+        if is_dear || absorbs {
+            chosen.insert(node);
+        }
+    }
+    let mut counts = SecondaryMap::<ThetaId, u32>::new();
+    let mut ordered: Vec<_> =
+        chosen.iter().filter_map(|&node| Some((node, graph.theta_of(node)?))).collect();
+    ordered.sort_unstable();
+    for (node, theta) in ordered {
+        counts[theta] += 1;
+        if busy[theta] || counts[theta] > VARIABLE_LIMIT {
+            chosen.remove(&node);
+        }
+    }
+    (!chosen.is_empty()).then(|| Box::new(StrengthReduction(chosen)) as _)
+}
+
+/// The new initial value and step of the old `node`.
+fn recurrence(rebuild: &mut Rebuild, node: NodeId) -> Option<(NodeId, NodeId)> {
+    if let Some(step) = induction::step(rebuild.old, node) {
+        return Some((rebuild.input(node, 1), rebuild.get(step)));
+    }
+    let (operator, varying, invariant) = linear_step(rebuild.old, node)?;
+    let (initial, step) = recurrence(rebuild, varying)?;
+    let invariant = rebuild.get(invariant);
+    let step =
+        if operator == Binary::Mul { rebuild.new.binary(operator, step, invariant) } else { step };
+    Some((rebuild.new.binary(operator, initial, invariant), step))
+}
+
+impl Rewrite for StrengthReduction {
+    fn replace(&mut self, rebuild: &mut Rebuild, node: NodeId) -> Option<NodeId> {
+        let old = rebuild.old;
+        let head = old.thetas()[old.theta_of(node)?].head;
+        if !self.0.contains(&node) || !rebuild.is_loop(head) {
+            return None;
+        }
+        let (initial, step) = recurrence(rebuild, node)?;
+        let mu = rebuild.new.mu(rebuild.get(head), initial);
+        let repeat = rebuild.new.binary(Binary::Add, mu, step);
+        rebuild.new.set_repeat(mu, repeat);
+        rebuild.report.remark(Pass::StrengthReduction, old.pos(node), || {
+            "this multiplication became an addition in each iteration".to_owned()
+        });
+        Some(mu)
+    }
+}
