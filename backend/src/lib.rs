@@ -11,8 +11,10 @@ mod lower;
 mod machine;
 mod notes;
 mod object;
+mod sequentialize;
 mod toolchain;
 
 pub use error::Error;
 pub use generator::{CodeGenerator, CompiledFunction, Options, Source};
+pub use sequentialize::{Listing, ListingBlock, ListingLine, sequentialize};
 pub use toolchain::{assemble, link, linker_command};

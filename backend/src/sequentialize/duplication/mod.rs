@@ -1,0 +1,32 @@
+//! Duplication-freedom (Lawrence, chapter 4): a flow graph in which control alone says what has
+//! happened, and no more code is copied than that takes.
+
+mod splitting;
+mod tidy;
+
+use vsdgc_flow::Function;
+use vsdgc_midend::{Context, Goal, Pass};
+
+use super::emit::Steering;
+
+pub(super) fn make_duplication_free(
+    function: &mut Function,
+    steering: &Steering,
+    context: &mut Context,
+) {
+    tidy::tidy(function);
+    if !steering.selectors.is_empty() {
+        splitting::split(function, &steering.selectors, None, context);
+        tidy::tidy(function);
+    }
+    if !steering.flags.is_empty() && context.allows(Pass::GammaOrdering) {
+        let size = function.insts().count();
+        let budget = if context.settings.goal == Goal::Size {
+            0
+        } else {
+            size / 2 + splitting::SPARE_BUDGET
+        };
+        splitting::split(function, &steering.flags, Some(budget), context);
+        tidy::tidy(function);
+    }
+}

@@ -1,0 +1,83 @@
+//! Fills the blocks with their scheduled items, and writes lazy nodes out where they are demanded.
+
+mod gating;
+mod lazy;
+mod listing;
+
+use vsdgc_flow::{BlockId, Function, Op, Reg};
+use vsdgc_midend::Context;
+
+use self::lazy::Thunks;
+pub use self::listing::{Listing, ListingBlock, ListingLine};
+use super::proceduralize::{Item, Procedure, Role};
+use super::schedule::Schedule;
+
+/// The registers that exist only to steer control, which splitting tries to make needless.
+pub(super) struct Steering {
+    /// They pick the entry of a loop.
+    pub(super) selectors: Vec<Reg>,
+    /// They say whether a lazy call has been made, or are the predicates of lazy γs.
+    pub(super) flags: Vec<Reg>,
+}
+
+pub(super) fn emit(
+    procedure: Procedure,
+    schedule: &Schedule,
+    context: &mut Context,
+) -> (Function, Steering) {
+    let Procedure { mut function, control, items, selectors, .. } = procedure;
+    let mut thunks = Thunks::new(&items, &control, context);
+    for block in control.blocks() {
+        let mut terminator = std::mem::take(&mut function.blocks[block].terminator);
+        let mut cursor = Cursor { function: &mut function, home: block, block };
+        for step in &schedule[block] {
+            let item = &items[step.item];
+            if item.role == Role::Lazy {
+                thunks.suspend(item, &mut cursor);
+                continue;
+            }
+            thunks.force_operands(item, &mut cursor);
+            cursor.write(item);
+            if let Some(operand) = terminator.operand_mut().filter(|_| item.role == Role::Exit) {
+                *operand = item.inst().args[0];
+            }
+        }
+        let last = cursor.block;
+        function.blocks[last].terminator = terminator;
+    }
+    let flags = thunks.finish(&mut function, context);
+    (function, Steering { selectors, flags })
+}
+
+/// The place at which code is being written.
+struct Cursor<'a> {
+    function: &'a mut Function,
+    /// The block of the procedure, and the last of the blocks that lazy code has split it into.
+    home: BlockId,
+    block: BlockId,
+}
+
+impl Cursor<'_> {
+    fn write(&mut self, item: &Item) {
+        let insts = &mut self.function.blocks[self.block].insts;
+        match (item.role, &item.insts[..]) {
+            // A constant goes straight into the register of its φ.
+            (Role::Departure, [copy, constant])
+                if matches!(constant.op, Op::Const(_) | Op::Undefined) =>
+            {
+                insts.push(vsdgc_flow::Inst { dest: copy.dest, ..constant.clone() });
+            }
+            (Role::Exit, [_, recomputed @ ..]) => insts.extend(recomputed.iter().rev().cloned()),
+            (_, all) => insts.extend(all.iter().rev().cloned()),
+        }
+    }
+
+    /// A new block that is as cold as this one.
+    fn add_block(&mut self) -> BlockId {
+        let block = self.function.add_block();
+        let (cold, pos) =
+            (self.function.blocks[self.home].cold, self.function.blocks[self.home].pos);
+        (self.function.blocks[block].cold, self.function.blocks[block].pos) = (cold, pos);
+        block
+    }
+}

@@ -1,0 +1,30 @@
+//! Sequentialization: from a VSDG back to a flow graph, in the three phases of Lawrence,
+//! "Optimizing Compilation with the Value State Dependence Graph", §2.4.
+//!
+//! 1. [Proceduralization](proceduralize) decides under which conditions each node runs.
+//! 2. [Scheduling](schedule) orders the nodes of each block.
+//! 3. [Duplication-freedom](duplication) copies the code that cannot be shared without a test at
+//!    run time, and shares the code that can.
+//!
+//! Lawrence schedules last. Here scheduling precedes the copying, so each block is scheduled once
+//! however often it is copied.
+
+mod duplication;
+mod emit;
+mod proceduralize;
+mod schedule;
+
+use vsdgc_flow::Function;
+use vsdgc_midend::Context;
+use vsdgc_midend::vsdg::Graph;
+
+pub use self::emit::{Listing, ListingBlock, ListingLine};
+
+/// Makes a flow graph that does what `graph` does.
+pub fn sequentialize(graph: &Graph, context: &mut Context) -> Function {
+    let mut procedure = proceduralize::proceduralize(graph, context);
+    let schedule = schedule::schedule(&mut procedure, context);
+    let (mut function, steering) = emit::emit(procedure, &schedule, context);
+    duplication::make_duplication_free(&mut function, &steering, context);
+    function
+}

@@ -1,0 +1,432 @@
+//! Makes the items of each block. Users are placed before their operands, so each node knows all
+//! its uses when its [sites](super::sites) are chosen.
+
+use cranelift_entity::packed_option::ReservedValue;
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
+use vsdgc_flow::{Binary, BlockId, Convert, Function, Globals, Inst, Op, Pos, Reg, Type};
+use vsdgc_midend::vsdg::{Graph, Kind, NodeId, Sort, View};
+use vsdgc_midend::{Context, Goal, Pass, Report};
+
+use super::control::Point;
+use super::demand::Strategy;
+use super::outline;
+use super::sites::{Freedom, Site, Sites};
+use super::skeleton::Skeleton;
+use super::values::{Leaf, Values};
+use super::{Item, ItemId, Procedure, Role};
+
+/// How many blocks a load may sink through.
+const SINKING_LIMIT: usize = 16;
+
+/// An operand of one of an item's instructions.
+#[derive(Clone, Copy)]
+struct Use {
+    item: ItemId,
+    inst: u32,
+    operand: u32,
+}
+
+struct Placement<'a> {
+    globals: &'a Globals,
+    values: &'a Values,
+    strategies: &'a SecondaryMap<NodeId, Strategy>,
+    sites: Sites<'a>,
+    function: Function,
+    items: PrimaryMap<ItemId, Item>,
+    uses: SecondaryMap<NodeId, SmallVec<[Use; 2]>>,
+    earliest: SecondaryMap<NodeId, BlockId>,
+    /// The block in which each node of the VSDG was written.
+    written: SecondaryMap<NodeId, Option<BlockId>>,
+    /// The registers of the parameters, φs and results.
+    fixed: FxHashMap<NodeId, Reg>,
+    sink: bool,
+    report: &'a mut Report,
+}
+
+pub(super) fn place(
+    vsdg: &Graph,
+    skeleton: Skeleton,
+    values: &Values,
+    strategies: &SecondaryMap<NodeId, Strategy>,
+    context: &mut Context,
+) -> Procedure {
+    let control = &skeleton.control;
+    let dispatches = outline::dispatches(values, control);
+    let mut transit = SecondaryMap::new();
+    for &phi in &dispatches {
+        transit[values.block_of(phi).unwrap_or(Function::ENTRY)] = true;
+    }
+    let sink = context.allows(Pass::Sinking);
+    let sites = Sites {
+        control,
+        preorder: control.preorder(),
+        transit,
+        calling: outline::calling_loops(vsdg, control),
+        hoist: context.allows(Pass::LoopInvariants),
+        clone: sink && context.settings.goal != Goal::Size || !dispatches.is_empty(),
+    };
+    let mut placement = Placement {
+        globals: context.globals,
+        values,
+        strategies,
+        sites,
+        function: outline::empty_function(vsdg, control),
+        items: PrimaryMap::with_capacity(values.graph.node_count()),
+        uses: SecondaryMap::with_capacity(values.graph.node_count()),
+        earliest: earliest_blocks(values, strategies),
+        written: written_blocks(vsdg, &skeleton),
+        fixed: FxHashMap::default(),
+        sink,
+        report: &mut context.report,
+    };
+    let carriers = placement.add_roots(vsdg);
+    for node in values.nodes().rev() {
+        placement.place(node);
+    }
+
+    let Placement { function, items, fixed, .. } = placement;
+    let selectors = dispatches
+        .iter()
+        .flat_map(|phi| [fixed[phi]].into_iter().chain(carriers.get(phi).copied()))
+        .collect();
+    let mut contents = SecondaryMap::<BlockId, Vec<ItemId>>::new();
+    for (id, item) in items.iter() {
+        contents[item.block].push(id);
+    }
+    Procedure { function, control: skeleton.control, items, contents, selectors }
+}
+
+fn earliest_blocks(
+    values: &Values,
+    strategies: &SecondaryMap<NodeId, Strategy>,
+) -> SecondaryMap<NodeId, BlockId> {
+    let mut earliest = SecondaryMap::with_default(Function::ENTRY);
+    for node in values.nodes() {
+        let own = if let Strategy::Eager(point) = strategies[node] {
+            Some(point.block)
+        } else {
+            values.block_of(node)
+        };
+        earliest[node] = own
+            .or(values.args(node).iter().map(|&arg| earliest[arg]).max())
+            .unwrap_or(Function::ENTRY);
+    }
+    earliest
+}
+
+/// Nodes are numbered in source order, so each was written in the block of the state before it.
+fn written_blocks(vsdg: &Graph, skeleton: &Skeleton) -> SecondaryMap<NodeId, Option<BlockId>> {
+    let mut written = SecondaryMap::with_capacity(vsdg.node_count());
+    let mut block = None;
+    for node in vsdg.nodes() {
+        if vsdg.sort(node) == Sort::State {
+            block = skeleton.points[node].map(|point| point.block);
+        }
+        written[node] = block;
+    }
+    written
+}
+
+impl Placement<'_> {
+    /// An instruction whose operands are filled in when their nodes are placed.
+    fn instruction(
+        &mut self,
+        item: ItemId,
+        index: usize,
+        dest: Option<Reg>,
+        op: Op,
+        args: &[NodeId],
+        pos: Pos,
+    ) -> Inst {
+        for (operand, &arg) in (0..).zip(args) {
+            self.uses[arg].push(Use { item, inst: index as u32, operand });
+        }
+        Inst { dest, op, args: smallvec![Reg::reserved_value(); args.len()], pos }
+    }
+
+    fn add_item(
+        &mut self,
+        (block, role, rank): (BlockId, Role, u32),
+        dest: Option<Reg>,
+        op: Op,
+        args: &[NodeId],
+        pos: Pos,
+    ) -> ItemId {
+        let inst = self.instruction(self.items.next_key(), 0, dest, op, args, pos);
+        let address = matches!(op, Op::Load(_) | Op::Store(_)).then(|| args[0].as_u32());
+        self.items.push(Item { insts: smallvec![inst], block, role, rank, address })
+    }
+
+    fn register(&mut self, node: NodeId) -> Reg {
+        self.function.regs.push(self.values.graph.ty(node))
+    }
+
+    /// Adds the effects, exits and φ moves, and gives the register that carries each loop variable
+    /// along the edges. It is apart from the variable's own, so that the moves act in parallel.
+    fn add_roots(&mut self, vsdg: &Graph) -> FxHashMap<NodeId, Reg> {
+        let (values, control) = (self.values, self.sites.control);
+        let mut results = FxHashMap::default();
+        for node in values.nodes() {
+            let reg = match values.leaf(node) {
+                Some(&Leaf::Param(index)) => self.function.params[index as usize].reg,
+                Some(&Leaf::Result(effect, _)) => {
+                    *results.entry(effect).or_insert_with(|| self.register(node))
+                }
+                Some(Leaf::Phi(..)) => self.register(node),
+                _ => continue,
+            };
+            self.fixed.insert(node, reg);
+        }
+        for root in &values.roots {
+            let Point { block, effects } = root.point;
+            match root.effect.map(|effect| (effect, vsdg.kind(effect))) {
+                Some((effect, Kind::Effect(op))) => {
+                    let dest = results
+                        .get(&effect)
+                        .copied()
+                        .or_else(|| vsdg.result_type(effect).map(|ty| self.function.regs.push(ty)));
+                    self.add_item(
+                        (block, Role::Effect(effects), effect.as_u32()),
+                        dest,
+                        op,
+                        &root.args,
+                        vsdg.pos(effect),
+                    )
+                }
+                _ => self.add_item(
+                    (block, Role::Exit, u32::MAX),
+                    None,
+                    Op::Copy,
+                    &root.args,
+                    control[block].pos,
+                ),
+            };
+        }
+        let mut carriers = FxHashMap::default();
+        for (phi, block, inputs) in values.phis() {
+            let mut carrier = self.fixed[&phi];
+            if control.is_header(block) {
+                let variable = std::mem::replace(&mut carrier, self.register(phi));
+                let arrival = Inst::new(Some(variable), Op::Copy, &[carrier], Pos::NONE);
+                self.items.push(Item {
+                    insts: smallvec![arrival],
+                    block,
+                    role: Role::Arrival,
+                    rank: 0,
+                    address: None,
+                });
+                carriers.insert(phi, carrier);
+            }
+            for (&source, &input) in control[block].sources.iter().zip(inputs) {
+                self.add_item(
+                    (source, Role::Departure, u32::MAX),
+                    Some(carrier),
+                    Op::Copy,
+                    &[input],
+                    Pos::NONE,
+                );
+            }
+        }
+        carriers
+    }
+
+    fn satisfy(&mut self, uses: &[Use], reg: Reg) {
+        for &Use { item, inst, operand } in uses {
+            self.items[item].insts[inst as usize].args[operand as usize] = reg;
+        }
+    }
+
+    fn block_of(&self, use_: &Use) -> BlockId {
+        self.items[use_.item].block
+    }
+
+    fn place(&mut self, node: NodeId) {
+        let values = self.values;
+        let mut uses = std::mem::take(&mut self.uses[node]);
+        if let Some(&reg) = values.leaf(node).and_then(|_| self.fixed.get(&node)) {
+            return self.satisfy(&uses, reg);
+        }
+        let (op, args): (_, SmallVec<[NodeId; 4]>) =
+            match (values.leaf(node), values.graph.kind(node), values.args(node)) {
+                (Some(&Leaf::Anchored(op, ..)), _, args) | (_, Kind::Pure(op), args) => {
+                    (op, args.into())
+                }
+                (_, _, args) => (Op::Select, smallvec![args[0], args[2], args[1]]),
+            };
+        let pos = values.graph.pos(node);
+        uses.retain(|use_| {
+            let recomputed = self.is_recomputed(node, *use_);
+            if recomputed {
+                let reg = self.register(node);
+                let inst = self.instruction(
+                    use_.item,
+                    self.items[use_.item].insts.len(),
+                    Some(reg),
+                    op,
+                    &args,
+                    pos,
+                );
+                self.items[use_.item].insts.push(inst);
+                self.satisfy(&[*use_], reg);
+            }
+            !recomputed
+        });
+        if uses.is_empty() {
+            return;
+        }
+
+        uses.sort_by_key(|use_| self.sites.preorder[self.block_of(use_)]);
+        let written = self.written[values.origins[node.index()]];
+        let advances = uses.iter().any(|use_| self.is_back_edge(use_));
+        for (block, served) in self.choose_sites(node, op, &uses, written.filter(|_| !advances)) {
+            let served = &uses[served];
+            // A loop variable's next value comes last, so that the two are never live together.
+            let first_user = served
+                .iter()
+                .filter(|use_| self.block_of(use_) == block)
+                .map(|use_| self.items[use_.item].rank)
+                .min();
+            let rank = if written == Some(block) && !advances {
+                values.origins[node.index()].as_u32()
+            } else {
+                first_user.unwrap_or(u32::MAX)
+            };
+            let reg = self.register(node);
+            self.satisfy(served, reg);
+            self.add_item((block, self.role(node, block), rank), Some(reg), op, &args, pos);
+        }
+    }
+
+    fn is_back_edge(&self, use_: &Use) -> bool {
+        let item = &self.items[use_.item];
+        item.role == Role::Departure && self.sites.control[item.block].targets[0] <= item.block
+    }
+
+    /// Whether the machine gets `node` for nothing as this operand, or for less than a register
+    /// that keeps it would cost.
+    fn is_recomputed(&self, node: NodeId, use_: Use) -> bool {
+        let (graph, item) = (&self.values.graph, &self.items[use_.item]);
+        let Kind::Pure(op) = graph.kind(node) else { return false };
+        if self.strategies[node] != Strategy::Free {
+            return false;
+        }
+        match (op, graph.view(node), item.insts[use_.inst as usize].op) {
+            (Op::Const(_) | Op::Undefined | Op::Slot(_), ..) => true,
+            (Op::Symbol(symbol), ..) => !self.globals.symbols[symbol].thread_local,
+            // Lazy γs on one predicate share its register, which lets them be tupled.
+            _ if item.role == Role::Lazy => false,
+            (Op::Compare(_), ..) => graph.cost(node) <= 3,
+            (Op::Convert(Convert::Truncate), ..) => true,
+            (_, View::Immediate(Binary::Add, base, _), user) if graph.ty(node) == Type::POINTER => {
+                let is_address = matches!(user, Op::Load(_) | Op::Store(_)) && use_.operand == 0;
+                is_address
+                    || matches!(user, Op::Call(_))
+                    || matches!(graph.kind(base), Kind::Pure(Op::Slot(_) | Op::Symbol(_)))
+            }
+            _ => false,
+        }
+    }
+
+    fn role(&self, node: NodeId, block: BlockId) -> Role {
+        let after = |point: Point| if point.block == block { point.effects } else { 0 };
+        match (self.values.leaf(node), self.strategies[node]) {
+            (Some(&Leaf::Anchored(op, point, _)), _) => {
+                Role::Anchored { effects: after(point), reads: !matches!(op, Op::Binary(..)) }
+            }
+            (_, Strategy::Eager(point)) => Role::Anchored { effects: after(point), reads: false },
+            (_, Strategy::Lazy) => Role::Lazy,
+            (_, Strategy::Free) => Role::Floating,
+        }
+    }
+
+    fn choose_sites(
+        &mut self,
+        node: NodeId,
+        op: Op,
+        uses: &[Use],
+        written: Option<BlockId>,
+    ) -> Vec<Site> {
+        let (values, control, earliest) = (self.values, self.sites.control, self.earliest[node]);
+        let blocks: SmallVec<[BlockId; 8]> = uses.iter().map(|use_| self.block_of(use_)).collect();
+        let top = control.common_dominator(blocks[0], blocks[blocks.len() - 1]);
+        let only = match (values.leaf(node), self.strategies[node]) {
+            // Only the paths that pass through that block ask for it.
+            _ if !control.dominates(earliest, top) => earliest,
+            (_, Strategy::Eager(_)) => earliest,
+            (_, Strategy::Lazy) => self.sites.preheaders(top, earliest).last().unwrap_or(top),
+            (Some(&Leaf::Anchored(Op::Load(_) | Op::Call(_), point, _)), _) => {
+                self.sunk_read(point, top)
+            }
+            (leaf, Strategy::Free) => {
+                // Sinking a node trades its live range for those of its operands.
+                let held = values
+                    .args(node)
+                    .iter()
+                    .filter(|&&arg| values.leaf(arg).is_some() || !values.args(arg).is_empty());
+                let origin = written.filter(|_| {
+                    !self.sink
+                        || held.count() > 1
+                        || values.args(node).iter().any(|&arg| self.is_private(arg))
+                });
+                let cheap =
+                    leaf.is_none() && values.graph.cost(node) <= 1 && !matches!(op, Op::Symbol(_));
+                let mut sites = Vec::new();
+                self.sites.choose(&blocks, Freedom { earliest, origin, cheap }, &mut sites);
+                self.describe(node, &sites, top);
+                return sites;
+            }
+        };
+        vec![(only, 0..uses.len())]
+    }
+
+    /// Whether `node` is computed, and so far for nothing but the node being placed.
+    fn is_private(&self, node: NodeId) -> bool {
+        !self.values.args(node).is_empty() && self.uses[node].is_empty()
+    }
+
+    /// Moves a read towards `user` for as long as no effect and no other path comes between.
+    fn sunk_read(&mut self, anchor: Point, user: BlockId) -> BlockId {
+        let control = self.sites.control;
+        let mut block = anchor.block;
+        let mut best = block;
+        for _ in 0..if self.sink && anchor == control.end_of(block) { SINKING_LIMIT } else { 0 } {
+            if block == user || block != anchor.block && !control[block].effects.is_empty() {
+                break;
+            }
+            block = control.highest_from(user, BlockId::new(block.index() + 1));
+            if control[block].sources.len() > 1 {
+                break;
+            }
+            best = block;
+        }
+        self.report.count(Pass::Sinking, usize::from(best != anchor.block));
+        best
+    }
+
+    fn describe(&mut self, node: NodeId, sites: &[Site], top: BlockId) {
+        let (control, pos) = (self.sites.control, self.values.graph.pos(node));
+        match sites {
+            [(block, _)]
+                if *block < top
+                    && control[*block].header != control[top].header
+                    && control[top].header.is_some() =>
+            {
+                self.report.remark(Pass::LoopInvariants, pos, || {
+                    "this expression was hoisted out of its loop".to_owned()
+                });
+            }
+            [_, _, ..] => {
+                let message = || {
+                    format!(
+                        "this expression was cloned into the {} branches that use it",
+                        sites.len()
+                    )
+                };
+                self.report.remark(Pass::Sinking, pos, message);
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! One block as a graph of what must precede what, with densely numbered items and values.
+
+use cranelift_entity::SecondaryMap;
+use smallvec::SmallVec;
+use vsdgc_flow::{BlockId, Op, Reg};
+
+use crate::sequentialize::proceduralize::{ItemId, Procedure, Role};
+
+/// Where each register of a procedure is used.
+pub(super) struct Usage {
+    regs: SecondaryMap<Reg, RegUsage>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct RegUsage {
+    assigned_in: Option<BlockId>,
+    /// The last block that reads it.
+    last_used_in: Option<BlockId>,
+    /// Its number among the values of the block being scheduled.
+    local: Option<(BlockId, u32)>,
+}
+
+impl Usage {
+    pub(super) fn new(procedure: &Procedure) -> Usage {
+        let mut regs = SecondaryMap::<Reg, RegUsage>::with_capacity(procedure.function.regs.len());
+        for item in procedure.items.values() {
+            if let Some(dest) = item.inst().dest {
+                regs[dest].assigned_in = Some(item.block);
+            }
+            for reg in item.operands() {
+                regs[reg].last_used_in = regs[reg].last_used_in.max(Some(item.block));
+            }
+        }
+        Usage { regs }
+    }
+}
+
+/// A register that the block reads or assigns.
+pub(super) struct Value {
+    pub(super) reg: Reg,
+    /// 0 for integers, 1 for floats.
+    pub(super) class: usize,
+    /// The node of this block that computes it.
+    pub(super) producer: Option<u32>,
+    pub(super) live_out: bool,
+    pub(super) uses: u32,
+}
+
+/// An item of the block.
+pub(super) struct Node {
+    pub(super) item: ItemId,
+    pub(super) role: Role,
+    pub(super) rank: u32,
+    pub(super) address: Option<u32>,
+    pub(super) is_call: bool,
+    /// Computing it again costs no more than reloading it from the stack.
+    pub(super) is_clonable: bool,
+    pub(super) result: Option<u32>,
+    pub(super) operands: SmallVec<[u32; 3]>,
+    /// The nodes that must come earlier, and how many must come later.
+    pub(super) before: SmallVec<[u32; 4]>,
+    pub(super) followers: u32,
+    /// The registers needed to compute it as a tree (Sethi and Ullman).
+    pub(super) need: u32,
+}
+
+pub(super) struct Dependences {
+    pub(super) nodes: Vec<Node>,
+    pub(super) values: Vec<Value>,
+}
+
+impl Dependences {
+    pub(super) fn new(procedure: &Procedure, block: BlockId, usage: &mut Usage) -> Dependences {
+        let mut graph = Dependences {
+            nodes: Vec::with_capacity(procedure.contents[block].len()),
+            values: Vec::new(),
+        };
+        let mut effects = Vec::new();
+        for (index, &id) in (0..).zip(&procedure.contents[block]) {
+            let item = &procedure.items[id];
+            let mut number = |reg| graph.value(procedure, block, reg, usage);
+            let result = item.inst().dest.filter(|_| item.role != Role::Departure).map(&mut number);
+            let mut operands: SmallVec<[u32; 3]> =
+                item.operands().filter(|_| item.role != Role::Arrival).map(number).collect();
+            if let Some(result) = result {
+                graph.values[result as usize].producer = Some(index);
+            }
+            operands.iter().for_each(|&operand| graph.values[operand as usize].uses += 1);
+            operands.sort_unstable();
+            operands.dedup();
+            effects.extend(matches!(item.role, Role::Effect(_)).then_some(index));
+            let op = item.inst().op;
+            let is_simple = match op {
+                Op::Binary(operator, _) => !operator.may_trap() && item.insts.len() > 1,
+                _ => matches!(
+                    op,
+                    Op::Load(_)
+                        | Op::Convert(_)
+                        | Op::Unary(vsdgc_flow::Unary::Not | vsdgc_flow::Unary::Neg)
+                ),
+            };
+            graph.nodes.push(Node {
+                item: id,
+                role: item.role,
+                rank: item.rank,
+                address: item.address,
+                is_call: matches!(op, Op::Call(_)) && item.role != Role::Lazy,
+                is_clonable: is_simple
+                    && matches!(item.role, Role::Floating | Role::Anchored { .. }),
+                result,
+                operands,
+                before: SmallVec::new(),
+                followers: 0,
+                need: 1,
+            });
+        }
+        graph.add_edges(&effects);
+        graph
+    }
+
+    fn value(&mut self, procedure: &Procedure, block: BlockId, reg: Reg, usage: &mut Usage) -> u32 {
+        let usage = &mut usage.regs[reg];
+        if let Some((_, number)) = usage.local.filter(|&(owner, _)| owner == block) {
+            return number;
+        }
+        let control = &procedure.control;
+        let is_invariant =
+            usage.assigned_in.and_then(|source| control[source].header) < control[block].header;
+        let class = usize::from(procedure.function.regs[reg].is_float());
+        self.values.push(Value {
+            reg,
+            class,
+            producer: None,
+            live_out: is_invariant || usage.last_used_in > Some(block),
+            uses: 0,
+        });
+        usage.local = Some((block, self.values.len() as u32 - 1));
+        self.values.len() as u32 - 1
+    }
+
+    fn add_edges(&mut self, effects: &[u32]) {
+        // Items were made users first, so going backwards meets most operands before their users.
+        for index in (0..self.nodes.len() as u32).rev() {
+            let operands = self.nodes[index as usize].operands.clone();
+            let producers: SmallVec<[u32; 3]> = operands
+                .iter()
+                .filter_map(|&operand| self.values[operand as usize].producer)
+                .collect();
+            let mut needs: SmallVec<[u32; 3]> =
+                producers.iter().map(|&producer| self.nodes[producer as usize].need).collect();
+            needs.sort_unstable_by(|a, b| b.cmp(a));
+            self.nodes[index as usize].need =
+                (0..).zip(needs).map(|(held, need)| held + need).max().unwrap_or(1);
+            producers.into_iter().for_each(|producer| self.order(producer, index));
+
+            let (after, reads) = match self.nodes[index as usize].role {
+                Role::Effect(effects) => (effects as usize, false),
+                Role::Anchored { effects, reads } => (effects as usize, reads),
+                _ => continue,
+            };
+            if after > 0 {
+                self.order(effects[after - 1], index);
+            }
+            if let Some(&deadline) = effects.get(after).filter(|_| reads) {
+                self.order(index, deadline);
+            }
+        }
+    }
+
+    fn order(&mut self, earlier: u32, later: u32) {
+        self.nodes[later as usize].before.push(earlier);
+        self.nodes[earlier as usize].followers += 1;
+    }
+}
