@@ -2,7 +2,9 @@
 //! happened, and no more code is copied than that takes.
 
 mod splitting;
+mod tail_sharing;
 mod tidy;
+mod vertex_cover;
 
 use vsdgc_flow::Function;
 use vsdgc_midend::{Context, Goal, Pass};
@@ -27,6 +29,13 @@ pub(super) fn make_duplication_free(
             size / 2 + splitting::SPARE_BUDGET
         };
         splitting::split(function, &steering.flags, Some(budget), context);
+    }
+    if steering.has_lazy_code {
+        tidy::tidy(function);
+        tidy::drop_unread_constants(function);
+        tidy::tidy(function);
+    }
+    if context.allows(Pass::TailSharing) && tail_sharing::share_tails(function, context) {
         tidy::tidy(function);
     }
 }

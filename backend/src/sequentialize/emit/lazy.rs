@@ -216,27 +216,45 @@ impl<'a> Thunks<'a> {
 
     fn compute(&mut self, reg: Reg, cursor: &mut Cursor) {
         let item = self.thunks[&reg].item;
-        let inst = item.inst();
-        let (Op::Select, &[predicate, if_true, if_false]) = (inst.op, &inst.args[..]) else {
-            self.force_operands(item, cursor);
-            return cursor.write(item);
+        if item.inst().op == Op::Select {
+            return self.choose(item, reg, cursor);
+        }
+        self.force_operands(item, cursor);
+        cursor.write(item);
+    }
+
+    /// Computes a lazy γ into `dest`. The γs below it that nothing else uses share that register
+    /// (γ-coalescing, §3.4.2), so all the leaves of the tree meet at one join.
+    fn choose(&mut self, gamma: &Item, dest: Reg, cursor: &mut Cursor) {
+        let inst = gamma.inst();
+        let (Some(reg), &[predicate, if_true, if_false]) = (inst.dest, &inst.args[..]) else {
+            return;
         };
         self.force(predicate, cursor);
         self.gating.certain(reg).into_iter().for_each(|needed| self.force(needed, cursor));
-        if self.is_computed(if_true, cursor) && self.is_computed(if_false, cursor) {
-            return cursor.write(item);
+        let is_ready = self.is_computed(if_true, cursor) && self.is_computed(if_false, cursor);
+        let insts = &mut cursor.function.blocks[cursor.block].insts;
+        insts.extend(gamma.insts[1..].iter().rev().cloned());
+        if is_ready {
+            return insts.push(Inst { dest: Some(dest), ..inst.clone() });
         }
-        cursor.function.blocks[cursor.block].insts.extend(item.insts[1..].iter().rev().cloned());
         self.predicates.push(predicate);
         self.branch(predicate, cursor, |thunks, cursor, outcome| {
             let choice = if outcome { if_true } else { if_false };
-            thunks.force(choice, cursor);
-            cursor.function.blocks[cursor.block].insts.push(Inst::new(
-                Some(reg),
-                Op::Copy,
-                &[choice],
-                inst.pos,
-            ));
+            match thunks.thunks.get(&choice) {
+                Some(&Thunk { item, uses: 1, .. }) if item.inst().op == Op::Select => {
+                    stacker::maybe_grow(64 << 10, 4 << 20, || thunks.choose(item, dest, cursor));
+                }
+                _ => {
+                    thunks.force(choice, cursor);
+                    cursor.function.blocks[cursor.block].insts.push(Inst::new(
+                        Some(dest),
+                        Op::Copy,
+                        &[choice],
+                        inst.pos,
+                    ));
+                }
+            }
         });
     }
 

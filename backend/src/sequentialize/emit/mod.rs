@@ -18,6 +18,7 @@ pub(super) struct Steering {
     pub(super) selectors: Vec<Reg>,
     /// They say whether a lazy call has been made, or are the predicates of lazy γs.
     pub(super) flags: Vec<Reg>,
+    pub(super) has_lazy_code: bool,
 }
 
 pub(super) fn emit(
@@ -46,7 +47,8 @@ pub(super) fn emit(
         function.blocks[last].terminator = terminator;
     }
     let flags = thunks.finish(&mut function, context);
-    (function, Steering { selectors, flags })
+    let has_lazy_code = lazy::lazy_items(&items).next().is_some();
+    (function, Steering { selectors, flags, has_lazy_code })
 }
 
 /// The place at which code is being written.

@@ -16,6 +16,8 @@ mod convert;
 mod expand;
 mod gamma;
 mod static_data;
+#[cfg(test)]
+mod tests;
 
 use smallvec::SmallVec;
 use vsdgc_flow::{Binary, Compare, Convert, Op, Overflow, Type, Unary, evaluate};
