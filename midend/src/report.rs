@@ -46,6 +46,13 @@ impl Report {
         self.describe(pass, pos, || "the budget ran out".to_owned());
     }
 
+    /// Records that a selector is tested at run time, where the source had a jump. It counts as an
+    /// exhaustion of [`Pass::Normalization`], which has no other kind.
+    pub fn selector_test(&mut self, pos: Pos) {
+        self.exhaustions[Pass::Normalization as usize] += 1;
+        self.describe(Pass::Normalization, pos, || "a jump became a test of a selector".to_owned());
+    }
+
     fn describe(&mut self, pass: Pass, pos: Pos, message: impl FnOnce() -> String) {
         if let Some(remarks) = &mut self.remarks {
             remarks.push(Remark { pass, pos, message: message() });

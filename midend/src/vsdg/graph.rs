@@ -103,6 +103,8 @@ pub struct Table {
     pub cases: Vec<Case>,
     /// The number of arms.
     pub arms: u32,
+    /// The source has no such switch: it picks the entry of a loop that has several.
+    pub picks_entry: bool,
 }
 
 /// What stays the same while a function's graph is rewritten.

@@ -21,6 +21,8 @@ mod graph;
 mod interpret;
 mod known_bits;
 mod rules;
+#[cfg(test)]
+mod testing;
 mod verify;
 
 pub use builder::{Builder, Rewriting};

@@ -150,3 +150,65 @@ fn check_scope(graph: &Graph, node: NodeId) -> Result<(), String> {
         graph.kind(node) != Kind::Mu || graph.is_invariant(graph.input(node, 1), graph.owner(node));
     require(visible && starts_outside, "a value leaves its loop without an η")
 }
+
+#[cfg(test)]
+mod tests {
+    use vsdgc_flow::{Access, Binary, Likely, Op};
+
+    use super::*;
+    use crate::vsdg::testing::with_builder;
+    use crate::vsdg::{Builder, Rewriting};
+
+    /// Verifies the graph whose final state and result `build` makes from a pointer.
+    fn check(build: impl FnOnce(&mut Builder, NodeId) -> (NodeId, NodeId)) -> Result<(), String> {
+        with_builder(Rewriting::default(), |mut graph, context| {
+            let pointer = graph.param(0, Type::POINTER);
+            let (state, result) = build(&mut graph, pointer);
+            verify(&graph.finish(state, Some(result), context), context.globals)
+        })
+    }
+
+    fn store(graph: &mut Builder, state: NodeId, pointer: NodeId) -> NodeId {
+        graph.effect(Op::Store(Access::ANY), None, state, &[pointer, pointer])
+    }
+
+    /// A loop that counts, and its counter's next value.
+    fn counting_loop(graph: &mut Builder, start: NodeId) -> (NodeId, NodeId) {
+        let head = graph.theta_head(Graph::ENTRY);
+        let counter = graph.mu(head, start);
+        let next = graph.immediate(Binary::Add, counter, 1);
+        graph.set_repeat(counter, next);
+        let leave = graph.label(1);
+        (graph.theta_tail(head, head, leave, 0), next)
+    }
+
+    #[test]
+    fn a_state_is_consumed_once() {
+        let fault = check(|graph, pointer| {
+            store(graph, Graph::ENTRY, pointer);
+            (store(graph, Graph::ENTRY, pointer), pointer)
+        });
+        assert_eq!(fault, Err("n3 (store): state is not used linearly".to_owned()));
+    }
+
+    #[test]
+    fn a_value_leaves_its_loop_only_through_an_eta() {
+        assert_eq!(
+            check(counting_loop),
+            Err("n8 (return): a value leaves its loop without an η".to_owned())
+        );
+        let through_eta = check(|graph, start| {
+            let (tail, next) = counting_loop(graph, start);
+            (tail, graph.eta(tail, next))
+        });
+        assert_eq!(through_eta, Ok(()));
+    }
+
+    #[test]
+    fn a_branch_tests_a_truth_value() {
+        let fault = check(|graph, pointer| {
+            (graph.test(Decision::Branch(Likely::Unknown), Graph::ENTRY, pointer), pointer)
+        });
+        assert_eq!(fault, Err("n2 (test): the inputs do not suit the kind".to_owned()));
+    }
+}

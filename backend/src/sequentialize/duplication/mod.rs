@@ -6,6 +6,7 @@ mod tail_sharing;
 mod tidy;
 mod vertex_cover;
 
+use rustc_hash::FxHashSet;
 use vsdgc_flow::Function;
 use vsdgc_midend::{Context, Goal, Pass};
 
@@ -19,6 +20,12 @@ pub(super) fn make_duplication_free(
     tidy::tidy(function);
     if !steering.selectors.is_empty() {
         splitting::split(function, &steering.selectors, None, context);
+        let selectors: FxHashSet<_> = steering.selectors.iter().copied().collect();
+        let tests = function
+            .blocks
+            .values()
+            .filter(|block| block.terminator.operand().is_some_and(|reg| selectors.contains(&reg)));
+        tests.for_each(|block| context.report.selector_test(block.pos));
         tidy::tidy(function);
     }
     if !steering.flags.is_empty() && context.allows(Pass::GammaOrdering) {

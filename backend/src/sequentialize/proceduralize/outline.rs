@@ -1,12 +1,14 @@
 //! What placement needs to know about the blocks, and the flow graph that they stand for.
 
+use std::collections::BTreeSet;
+
 use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::ReservedValue;
 use vsdgc_flow::{BlockId, Function, Likely, Op, Param, Reg, Terminator};
 use vsdgc_midend::vsdg::{Decision, Graph, Kind, NodeId};
 
 use super::control::{Control, End};
-use super::values::{Leaf, Values};
+use super::values::{Leaf, Root, Values};
 
 /// A function with the blocks of `control`, and no instructions or terminator operands.
 pub(super) fn empty_function(vsdg: &Graph, control: &Control) -> Function {
@@ -65,30 +67,24 @@ pub(super) fn calling_loops(vsdg: &Graph, control: &Control) -> SecondaryMap<Blo
     calling
 }
 
-/// The φs that carry constants to a loop header which does nothing but switch on them. A loop with
-/// several entries has such a header, and splitting will send each edge past it.
-pub(super) fn dispatches(values: &Values, control: &Control) -> Vec<NodeId> {
-    let is_constant = |&input: &NodeId| values.graph.as_constant(input).is_some();
-    let mut found = Vec::new();
-    for root in &values.roots {
-        let block = root.point.block;
-        if !matches!(control[block].end, End::Test(Decision::Switch(_), _))
-            || !control[block].effects.is_empty()
-        {
-            continue;
+/// The φs that carry the selector of a loop with several entries. Splitting will send each edge past
+/// their blocks.
+pub(super) fn entry_selectors(vsdg: &Graph, values: &Values, control: &Control) -> Vec<NodeId> {
+    let picks_entry = |root: &&Root| match control[root.point.block].end {
+        End::Test(Decision::Switch(table), _) => {
+            root.effect.is_none() && vsdg.frame().tables[table].picks_entry
         }
-        let Some(Leaf::Phi(header, inputs)) = values.leaf(root.args[0]) else { continue };
-        if *header == block && control.is_header(block) && inputs[1..].iter().all(is_constant) {
-            found.push(root.args[0]);
-            let entering = values.block_of(inputs[0]).filter(|&join| {
-                control[join].effects.is_empty() && join == control.parent(control.parent(block))
-            });
-            found.extend(
-                entering
-                    .filter(|_| matches!(values.leaf(inputs[0]), Some(Leaf::Phi(..))))
-                    .map(|_| inputs[0]),
-            );
+        _ => false,
+    };
+    let mut pending: Vec<_> =
+        values.roots.iter().filter(picks_entry).map(|root| root.args[0]).collect();
+    let mut found = BTreeSet::new();
+    while let Some(node) = pending.pop() {
+        if let Some(Leaf::Phi(_, inputs)) = values.leaf(node)
+            && found.insert(node)
+        {
+            pending.extend(inputs);
         }
     }
-    found
+    found.into_iter().collect()
 }

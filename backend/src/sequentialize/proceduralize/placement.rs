@@ -53,10 +53,11 @@ pub(super) fn place(
     context: &mut Context,
 ) -> Procedure {
     let control = &skeleton.control;
-    let dispatches = outline::dispatches(values, control);
+    let selector_phis = outline::entry_selectors(vsdg, values, control);
     let mut transit = SecondaryMap::new();
-    for &phi in &dispatches {
-        transit[values.block_of(phi).unwrap_or(Function::ENTRY)] = true;
+    for block in selector_phis.iter().filter_map(|&phi| values.block_of(phi)) {
+        transit[block] = true;
+        transit[control.parent(block)] |= control.is_header(block);
     }
     let sink = context.allows(Pass::Sinking);
     let sites = Sites {
@@ -65,7 +66,7 @@ pub(super) fn place(
         transit,
         calling: outline::calling_loops(vsdg, control),
         hoist: context.allows(Pass::LoopInvariants),
-        clone: sink && context.settings.goal != Goal::Size || !dispatches.is_empty(),
+        clone: sink && context.settings.goal != Goal::Size || !selector_phis.is_empty(),
     };
     let mut placement = Placement {
         globals: context.globals,
@@ -87,7 +88,7 @@ pub(super) fn place(
     }
 
     let Placement { function, items, fixed, .. } = placement;
-    let selectors = dispatches
+    let selectors = selector_phis
         .iter()
         .flat_map(|phi| [fixed[phi]].into_iter().chain(carriers.get(phi).copied()))
         .collect();

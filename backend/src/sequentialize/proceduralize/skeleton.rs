@@ -94,6 +94,11 @@ pub(super) fn lay_out(graph: &Graph, context: &mut Context) -> Skeleton {
     };
     layout.sequence(graph.root(), vec![Function::ENTRY]);
     context.report.count(Pass::Normalization, layout.normalized);
+    for block in layout.skeleton.control.blocks().map(|block| &layout.skeleton.control[block]) {
+        if let End::Test(Decision::Guard(_), _) = block.end {
+            context.report.selector_test(block.pos);
+        }
+    }
     layout.skeleton
 }
 

@@ -55,11 +55,13 @@ struct Gating<'a, 'g> {
     graph: Builder<'g>,
 }
 
+/// The blocks from `first_added` on are those that made the function reducible.
 pub(super) fn gate(
     function: &Function,
     edges: &Edges,
     dominators: &Dominators,
     merges: &Merges,
+    first_added: BlockId,
     context: &mut Context,
 ) -> Graph {
     let loops = Loops::new(edges, dominators);
@@ -79,8 +81,9 @@ pub(super) fn gate(
     let mut tables = SecondaryMap::new();
     for &block in edges.order() {
         if let Terminator::Switch { cases, targets, .. } = &function.blocks[block].terminator {
+            let (arms, picks_entry) = (targets.len() as u32, block >= first_added);
             tables[block] =
-                Some(frame.tables.push(Table { cases: cases.clone(), arms: targets.len() as u32 }));
+                Some(frame.tables.push(Table { cases: cases.clone(), arms, picks_entry }));
         }
     }
     let capacity = function.insts().count() + 4 * edges.order().len();

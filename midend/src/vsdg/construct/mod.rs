@@ -15,7 +15,8 @@ use crate::Context;
 
 /// Builds the VSDG of `function`.
 pub fn construct(mut function: Function, context: &mut Context) -> Graph {
+    let first_added = function.blocks.next_key();
     let (edges, dominators) = reducible::make_reducible(&mut function);
     let merges = rename::rename(&mut function, &edges, &dominators);
-    gating::gate(&function, &edges, &dominators, &merges, context)
+    gating::gate(&function, &edges, &dominators, &merges, first_added, context)
 }

@@ -1,15 +1,11 @@
 //! Checks the rules against unsimplified expressions, on seeded random terms and operands.
 
-use std::sync::Arc;
-
-use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+use cranelift_entity::{EntityRef, SecondaryMap};
 use vsdgc_flow::Binary::{self, *};
-use vsdgc_flow::{
-    Compare, Convert, Globals, Op, Overflow, Pos, SignatureId, SymbolId, Type, Unary, evaluate,
-};
+use vsdgc_flow::{Compare, Convert, Op, Overflow, Type, Unary, evaluate};
 
-use crate::vsdg::{Builder, Frame, Graph, Kind, NodeId, Rewriting};
-use crate::{Context, Settings};
+use crate::vsdg::testing::with_builder;
+use crate::vsdg::{Builder, Graph, Kind, NodeId, Rewriting};
 
 const INTEGERS: [Type; 4] = [Type::I8, Type::I16, Type::I32, Type::I64];
 const OPERATORS: [Binary; 20] = [
@@ -61,20 +57,6 @@ impl Random {
             any,
         ]) & ty.mask()
     }
-}
-
-fn with_builder<T>(rewriting: Rewriting, work: impl FnOnce(Builder) -> T) -> T {
-    let (globals, settings, symbol) = (Globals::default(), Settings::default(), SymbolId::new(0));
-    let (slots, tables) = (PrimaryMap::new(), PrimaryMap::new());
-    let frame = Frame {
-        symbol,
-        signature: SignatureId::new(0),
-        params: Vec::new(),
-        slots,
-        tables,
-        pos: Pos::NONE,
-    };
-    work(Builder::new(Arc::new(frame), 0, rewriting, &Context::new(&globals, &settings, symbol)))
 }
 
 /// The value of every node, unless the program that computes it has undefined behaviour.
@@ -177,52 +159,64 @@ fn term(graph: &mut Builder, random: &mut Random, ty: Type, depth: u32) -> NodeI
 /// Builds `plain` again with every rule on, and checks that each defined node keeps its value and
 /// its promises, and has the bits it is known to have.
 fn check(plain: &Graph, expand: bool, operands: impl Iterator<Item = [u64; 2]>) {
-    with_builder(Rewriting { share: true, fold: true, distribute: true, expand }, |mut folded| {
-        let mut map = SecondaryMap::with_default(Graph::ENTRY);
-        for node in plain.nodes().skip(1) {
-            let inputs: Vec<_> = plain.inputs(node).iter().map(|&input| map[input]).collect();
-            map[node] = match plain.kind(node) {
-                Kind::Param(index) => folded.param(index, plain.ty(node)),
-                Kind::Pure(op) => folded.pure(op, plain.ty(node), &inputs),
-                Kind::Anchored(op) => folded.compute(op, plain.ty(node), inputs[0], &inputs[1..]),
-                _ => folded.gamma(inputs[0], inputs[1], inputs[2]),
-            };
-        }
-        for params in operands {
-            let (expected, actual) = (evaluate_all(plain, &params), evaluate_all(&folded, &params));
-            for (node, value) in plain.nodes().filter_map(|node| Some((node, expected[node]?))) {
-                let known = folded.known(map[node]);
-                let describe = || {
-                    plain
-                        .nodes()
-                        .take(node.index() + 1)
-                        .map(|node| {
-                            format!(
-                                "{node} {:?} {:?} {:?}\n",
-                                plain.sort(node),
-                                plain.kind(node),
-                                plain.inputs(node)
-                            )
-                        })
-                        .collect::<String>()
+    with_builder(
+        Rewriting { share: true, fold: true, distribute: true, expand },
+        |mut folded, _| {
+            let mut map = SecondaryMap::with_default(Graph::ENTRY);
+            for node in plain.nodes().skip(1) {
+                let inputs: Vec<_> = plain.inputs(node).iter().map(|&input| map[input]).collect();
+                map[node] = match plain.kind(node) {
+                    Kind::Param(index) => folded.param(index, plain.ty(node)),
+                    Kind::Pure(op) => folded.pure(op, plain.ty(node), &inputs),
+                    Kind::Anchored(op) => {
+                        folded.compute(op, plain.ty(node), inputs[0], &inputs[1..])
+                    }
+                    _ => folded.gamma(inputs[0], inputs[1], inputs[2]),
                 };
-                assert_eq!(actual[map[node]], Some(value), "with {params:x?} in\n{}", describe());
-                assert_eq!(
-                    (value & known.zeros, !value & known.ones),
-                    (0, 0),
-                    "with {params:x?} in\n{}",
-                    describe()
-                );
             }
-        }
-    });
+            for params in operands {
+                let (expected, actual) =
+                    (evaluate_all(plain, &params), evaluate_all(&folded, &params));
+                for (node, value) in plain.nodes().filter_map(|node| Some((node, expected[node]?)))
+                {
+                    let known = folded.known(map[node]);
+                    let describe = || {
+                        plain
+                            .nodes()
+                            .take(node.index() + 1)
+                            .map(|node| {
+                                format!(
+                                    "{node} {:?} {:?} {:?}\n",
+                                    plain.sort(node),
+                                    plain.kind(node),
+                                    plain.inputs(node)
+                                )
+                            })
+                            .collect::<String>()
+                    };
+                    assert_eq!(
+                        actual[map[node]],
+                        Some(value),
+                        "with {params:x?} in\n{}",
+                        describe()
+                    );
+                    assert_eq!(
+                        (value & known.zeros, !value & known.ones),
+                        (0, 0),
+                        "with {params:x?} in\n{}",
+                        describe()
+                    );
+                }
+            }
+        },
+    );
 }
 
 #[test]
 fn rules_keep_the_value_of_random_terms() {
     let mut random = Random(0x9e37_79b9_7f4a_7c15);
     for round in 0..60_000 {
-        with_builder(Rewriting::default(), |mut plain| {
+        with_builder(Rewriting::default(), |mut plain, _| {
             let ty =
                 random.pick(&[Type::Bool, Type::I8, Type::I32, Type::I32, Type::I64, Type::I64]);
             term(&mut plain, &mut random, ty, 2 + round % 3);
@@ -243,7 +237,7 @@ fn two_operations_on_constants_fold_rightly_for_every_byte() {
     let steps =
         || operators.iter().flat_map(|&operator| constants.map(|constant| (operator, constant)));
     for first in steps() {
-        with_builder(Rewriting::default(), |mut plain| {
+        with_builder(Rewriting::default(), |mut plain, _| {
             let mut apply = |value, (operator, constant): (Binary, u64)| {
                 let value = match value {
                     Some(value) => value,
@@ -270,7 +264,7 @@ fn division_by_a_constant_is_exact_around_its_multiples() {
         } else {
             random.next() >> (round % 64)
         } & ty.mask();
-        with_builder(Rewriting::default(), |mut plain| {
+        with_builder(Rewriting::default(), |mut plain, _| {
             let args = [plain.param(0, ty), plain.constant(ty, divisor)];
             for operator in [SDiv, UDiv, SRem, URem] {
                 plain.compute(Op::binary(operator), ty, Graph::ENTRY, &args);
