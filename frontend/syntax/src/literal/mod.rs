@@ -5,5 +5,5 @@
 mod number;
 mod quoted;
 
-pub(crate) use number::{Number, number};
+pub(crate) use number::{Number, ZERO, number};
 pub(crate) use quoted::{append_string, character, encoding_of, quote, unquote};

@@ -11,7 +11,7 @@ pub(crate) enum Number {
     Float { digits: String, kind: FloatKind, imaginary: bool },
 }
 
-const ZERO: IntegerLiteral =
+pub(crate) const ZERO: IntegerLiteral =
     IntegerLiteral { value: 0, decimal: true, unsigned: false, longs: 0, imaginary: false };
 
 /// The constant spelled `text`.

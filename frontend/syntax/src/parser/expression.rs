@@ -59,6 +59,8 @@ pub(super) fn conditional<'a>() -> Rule<'a, Node<'a>> {
 }
 
 /// `unary (binary-operator unary)*`, grouped by the ten levels of precedence.
+///
+/// The levels are tried in turn, so those of the commonest operators come first.
 fn binary<'a>() -> Rule<'a, Node<'a>> {
     production!(unary().pratt((
         level::<6>(),

@@ -1,8 +1,7 @@
 //! Primary expressions (C17 6.5.1), and the builtins that look like calls but take types.
 
 use super::combinators::{
-    Cursor, Grammar, Rule, expect, here, identifier, keyword, known_token, list, production, rule,
-    token,
+    Cursor, Grammar, Rule, expect, here, identifier, keyword, known_token, production, rule, token,
 };
 use super::declarator::type_name;
 use super::expression::{Node, assignment, expression};
@@ -100,16 +99,23 @@ fn pair<'a, A, B>(
     first.then_ignore(expect(Kind::Comma)).then(second).parenthesized()
 }
 
-/// `identifier ("." identifier | "[" expression "]")*`
+/// `identifier ("." identifier | "[" expression "]" | "->" identifier)*`, where `->` means `[0].`.
 fn member_path<'a>() -> Rule<'a, &'a [Designator<'a>]> {
     rule(|input| {
         let member = identifier().required("a member name").map(Designator::Member);
-        let index = expression()
-            .delimited_by(token(Kind::LeftBracket), expect(Kind::RightBracket))
-            .map(Designator::Index);
-        let step = token(Kind::Dot).ignore_then(member.clone()).or(index);
-        let (first, rest) = input.parse(member.then(list(step.repeated())))?;
-        Ok(input.state().list(&[&[first], rest].concat()))
+        let index = expression().delimited_by(token(Kind::LeftBracket), expect(Kind::RightBracket));
+        let zero = token(Kind::Arrow)
+            .map_with(|pos, context| context.state().expr(ExprKind::Integer(literal::ZERO), pos));
+        let step = choice((
+            token(Kind::Dot).ignore_then(member.clone()).map(|member| vec![member]),
+            index.map(|index| vec![Designator::Index(index)]),
+            zero.then(member.clone()).map(|(zero, member)| vec![Designator::Index(zero), member]),
+        ));
+        let path = member.map(|first| vec![first]).foldl(step.repeated(), |mut path, steps| {
+            path.extend(steps);
+            path
+        });
+        input.parse(path.map_with(|path, context| context.state().list(&path)))
     })
 }
 

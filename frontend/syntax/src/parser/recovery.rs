@@ -20,6 +20,8 @@ const COMMON_KEYWORDS: [&str; 15] = [
 pub(super) fn broken_item<'a>() -> Rule<'a, ()> {
     rule(|input| {
         let (start, state) = (input.index(), input.state());
+        // An item that merely declined has not been reported yet, and must not vanish in silence.
+        state.report_missing(start, "a declaration or a statement");
         let tokens = &state.tokens.list;
         let last = tokens.len() - 1;
         let fault = state.fault().unwrap_or(start);

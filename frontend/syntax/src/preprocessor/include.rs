@@ -151,7 +151,9 @@ impl Preprocessor<'_> {
     /// Reports a file that could not be read because of `error`, or else was not found.
     pub(super) fn report_unreadable(&mut self, name: &HeaderName, error: Option<io::Error>) {
         let path = name.path.display();
-        if let Some(error) = error {
+        if name.path.as_os_str().is_empty() {
+            self.diagnostics.error(name.pos, "the file name is empty");
+        } else if let Some(error) = error {
             self.stop(name.pos, format!("cannot read '{path}': {error}"));
         } else if self.options.missing_headers_are_generated {
             self.sources.add_dependency(Dependency { path: name.path.clone(), system: false });

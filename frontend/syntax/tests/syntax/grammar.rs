@@ -33,7 +33,7 @@ fn parentheses_hold_a_type_or_an_expression() {
         "((sizeof<T> * sizeof(a[0])) * sizeof(<T>{ 1}.m))"
     );
     assert_eq!(expression("(T[]){1}[0] + ({ 1; })"), "(<[Unspecified] T>{ 1}[0] + {1;})");
-    assert_eq!(expression("__builtin_offsetof(T, a.b[1])"), "offsetof<T>.a.b[1]");
+    assert_eq!(expression("__builtin_offsetof(T, a.b[1].c->d)"), "offsetof<T>.a.b[1].c[0].d");
 }
 
 #[test]
