@@ -4,19 +4,22 @@ use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use crate::cli::{Options, Product};
+use crate::cli::{Mode, Options, Product};
 use crate::error::contain_panic;
 use crate::input::{Operand, SourceFile};
 use crate::output::{self, STANDARD_STREAM, print_messages};
 use crate::trace::Trace;
 use crate::unit::Unit;
 use crate::workers::Workers;
-use crate::{Error, Result, link, statistics};
+use crate::{Error, Result, graph, link, statistics};
 
 /// Does what `options` say with the files that they name.
 pub(crate) fn drive(options: &Options) -> Result<()> {
     let files: Vec<_> = options.sources().collect();
     check_operands(options)?;
+    if options.mode == Mode::Graph {
+        return graph::draw(options);
+    }
     let workers = Workers::new(options.threads);
     let size = |file: &&SourceFile| fs::metadata(&file.path).map_or(0, |it| it.len() as usize);
     let units = workers.map(files.clone(), size, 1, |file| {

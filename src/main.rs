@@ -9,6 +9,7 @@ mod cli;
 mod dependencies;
 mod driver;
 mod error;
+mod graph;
 mod input;
 mod link;
 mod optimize;

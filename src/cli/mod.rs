@@ -17,6 +17,7 @@ use std::path::PathBuf;
 pub(crate) use parser::parse;
 
 use crate::dependencies::RuleOptions;
+use crate::graph::GraphOptions;
 use crate::input::{Operand, SourceFile};
 use crate::prefix_map::PrefixMap;
 use crate::query::Query;
@@ -32,6 +33,8 @@ pub(crate) enum Mode {
     Build,
     /// `run`: build, and start the program.
     Run,
+    /// `graph`: draw what `build` would do to the functions.
+    Graph,
 }
 
 /// What a run makes. Of several that are asked for, the earliest wins.
@@ -87,6 +90,7 @@ pub(crate) struct Options {
     /// The linker's options whose place among the operands does not matter.
     pub(crate) linker_options: Vec<OsString>,
 
+    pub(crate) graph: GraphOptions,
     /// `--emit`
     pub(crate) emit: Vec<Stage>,
     /// `--stats`

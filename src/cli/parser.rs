@@ -41,7 +41,7 @@ pub(crate) fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Opt
     let mut arguments = arguments.into_iter().peekable();
     let mut parser = Parser::default();
     let options = &mut parser.options;
-    let modes = [(Mode::Build, "build"), (Mode::Run, "run")];
+    let modes = [(Mode::Build, "build"), (Mode::Run, "run"), (Mode::Graph, "graph")];
     if let Some((mode, _)) = modes.into_iter().find(|it| arguments.next_if_eq(it.1).is_some()) {
         options.mode = mode;
         options.frontend.prelude = true;
@@ -222,6 +222,13 @@ impl Parser {
             }
             "--midend" => {
                 self.baseline = choose("midend", value, &[(false, "vsdg"), (true, "cfg")])?
+            }
+            "--function" | "--stage" if options.mode != Mode::Graph => {
+                return Err(Error::new(format!("'{name}' is an option of `vsdgc graph`")));
+            }
+            "--function" => options.graph.function = Some(value.to_owned()),
+            "--stage" => {
+                options.graph.stage = Some(choose("stage", value, vsdgc_viewer::Stage::ALL)?);
             }
             "--fuel" => options.settings.fuel = Some(number(name, value)?),
             "--threads" => options.threads = Some(number(name, value)?),

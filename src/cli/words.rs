@@ -42,6 +42,8 @@ const EQUALS_OR_NEXT: &[&str] = &[
     "--emit",
     "--disable",
     "--fuel",
+    "--function",
+    "--stage",
     "--midend",
     "--threads",
     "--target",

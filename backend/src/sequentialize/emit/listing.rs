@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use vsdgc_flow::{BlockId, Globals, Op, Pos};
+use vsdgc_flow::{BlockId, Function, Globals, Inst, Op};
 use vsdgc_midend::vsdg::Graph;
 use vsdgc_midend::{Context, Settings};
 
@@ -12,12 +12,14 @@ use crate::sequentialize::proceduralize::{Procedure, Role, proceduralize};
 use crate::sequentialize::schedule::{Step, schedule};
 
 /// The blocks of a function after proceduralization and scheduling.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct Listing {
     /// The function's name.
     pub name: String,
     /// The number of integer and of floating registers.
     pub registers: [u32; 2],
+    /// The function with its registers and terminators, but no instructions.
+    pub skeleton: Function,
     /// The blocks, in the order of the skeleton.
     pub blocks: Vec<ListingBlock>,
 }
@@ -27,8 +29,6 @@ pub struct Listing {
 pub struct ListingBlock {
     /// The block's name.
     pub id: BlockId,
-    /// The blocks that it leads to, by the index of the arm.
-    pub targets: Vec<BlockId>,
     /// The estimated number of runs for each call of the function.
     pub frequency: f64,
     /// What it does, in order. A block that only passes control on has no lines.
@@ -40,8 +40,8 @@ pub struct ListingBlock {
 pub struct ListingLine {
     /// The instruction, after those that the machine folds into it.
     pub text: String,
-    /// Its source.
-    pub pos: Pos,
+    /// The same as instructions. The line of a terminator has only those that are folded into it.
+    pub insts: Vec<Inst>,
     /// For a lazy node, the gating condition under which it is demanded. Other nodes run whenever
     /// their block does.
     pub gate: Option<String>,
@@ -64,7 +64,7 @@ impl Listing {
             }
             let line = |step: &Step| {
                 let item = &items[step.item];
-                let text = |inst: &vsdgc_flow::Inst| match (inst.dest, inst.op) {
+                let text = |inst: &Inst| match (inst.dest, inst.op) {
                     (None, Op::Copy) if function.blocks[id].terminator.targets().is_empty() => {
                         format!("return {}", inst.args[0])
                     }
@@ -78,15 +78,17 @@ impl Listing {
                 );
                 ListingLine {
                     text: item.insts.iter().rev().map(text).collect::<Vec<_>>().join("; "),
-                    pos: item.inst().pos,
+                    insts: item.insts[usize::from(item.role == Role::Exit)..]
+                        .iter()
+                        .rev()
+                        .cloned()
+                        .collect(),
                     gate: (item.role == Role::Lazy).then_some(gate),
                     widths: step.widths,
                 }
             };
-            let targets = function.blocks[id].terminator.targets().to_vec();
             ListingBlock {
                 id,
-                targets,
                 frequency: control[id].frequency,
                 lines: schedule[id].iter().map(line).collect(),
             }
@@ -96,16 +98,29 @@ impl Listing {
         Listing {
             name: context.name().to_owned(),
             registers,
+            skeleton: skeleton(&procedure),
             blocks: control.blocks().map(block).collect(),
         }
     }
+}
+
+/// The function of `procedure`, with each terminator given its operand.
+fn skeleton(procedure: &Procedure) -> Function {
+    let mut function = procedure.function.clone();
+    for exit in procedure.items.values().filter(|item| item.role == Role::Exit) {
+        if let Some(operand) = function.blocks[exit.block].terminator.operand_mut() {
+            *operand = exit.inst().args[0];
+        }
+    }
+    function
 }
 
 impl fmt::Display for Listing {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         writeln!(f, "schedule {} {{", self.name)?;
         for block in &self.blocks {
-            let targets: Vec<_> = block.targets.iter().map(|target| format!(" {target}")).collect();
+            let targets = self.skeleton.blocks[block.id].terminator.targets();
+            let targets: Vec<_> = targets.iter().map(|target| format!(" {target}")).collect();
             writeln!(f, "{} (runs {:.2}) ->{}", block.id, block.frequency, targets.concat())?;
             for ListingLine { text, gate, widths: [integers, floats], .. } in &block.lines {
                 let gate = gate.as_ref().map(|gate| format!("  when {gate}")).unwrap_or_default();
