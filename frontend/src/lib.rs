@@ -9,7 +9,12 @@
 //! compound operations out in simple ones. `lower` runs only on a unit without errors, cannot
 //! fail, and visits only what the unit exports or refers to.
 
+mod build;
+mod check;
+mod lower;
 mod options;
+mod tree;
+mod types;
 
 use std::time::{Duration, Instant};
 
@@ -39,8 +44,16 @@ pub fn translate(input: Input, files: &dyn FileSystem, options: &Options) -> Tra
     run(options, |session, phases| {
         let arena = Arena::new();
         let tokens = phases.time("preprocess", || session.preprocess(input, files))?;
-        phases.time("parse", || session.parse(&tokens, &arena))?;
-        Some(Module::default())
+        let syntax = phases.time("parse", || session.parse(&tokens, &arena))?;
+        let unit = phases.time("check", || check::check(&syntax, session, options));
+        drop((tokens, arena));
+        if session.diagnostics.error_count() != 0 {
+            return None;
+        }
+        let (module, missing_returns) =
+            phases.time("lower", || lower::lower(&unit, &session.names, options));
+        check::report_missing_returns(&missing_returns, &mut session.diagnostics);
+        Some(module)
     })
 }
 
@@ -61,7 +74,7 @@ fn run<T>(
     options: &Options,
     stages: impl FnOnce(&mut Session, &mut Phases) -> Option<T>,
 ) -> Translation<T> {
-    let mut session = Session::new(options.source.clone());
+    let mut session = Session::new(check::source_options(options));
     let mut phases = Phases(Vec::new());
     let output = stages(&mut session, &mut phases);
     let report = session.report(options.colour);
@@ -78,4 +91,9 @@ impl Phases {
         self.0.push((name, start.elapsed()));
         result
     }
+}
+
+/// Runs one level of a recursive walk, on a new stretch of stack if this one is nearly full.
+fn grow_stack<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, step)
 }

@@ -1,0 +1,236 @@
+//! Builtins on floating numbers: special constants, classification and quiet comparison.
+
+use vsdgc_flow::{self as flow, Binary, Compare, Unary};
+use vsdgc_syntax::ast::BinaryOp::{self, *};
+
+use super::Call;
+use crate::build::{Special, Steps, special_float};
+use crate::check::{Checked, Checker};
+use crate::tree::{ExprId, ExprKind, Unit};
+use crate::types::{Floating, Kind, Type};
+
+#[derive(Clone, Copy)]
+pub(in crate::check) enum Operation {
+    Infinity(Floating),
+    Nan {
+        ty: Floating,
+        quiet: bool,
+    },
+    /// Tests one number, converted to the type given if there is one.
+    Test(Test, Option<Floating>),
+    Classify,
+    Compare(BinaryOp),
+    LessOrGreater,
+    Unordered,
+    Complex,
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::check) enum Test {
+    Nan,
+    Infinite,
+    /// -1, 0 or 1.
+    InfiniteWithSign,
+    Finite,
+    Normal,
+    SignBit,
+}
+
+/// The suffixes that name the variants of a mathematical function.
+pub(super) const SUFFIXES: [(&str, Floating); 10] = [
+    ("", Floating::Double),
+    ("f", Floating::Float),
+    ("l", Floating::LongDouble),
+    ("f16", Floating::Float16),
+    ("f32", Floating::Float32),
+    ("f64", Floating::Float64),
+    ("f128", Floating::Float128),
+    ("f32x", Floating::Float32x),
+    ("f64x", Floating::Float64x),
+    ("q", Floating::Float128),
+];
+
+impl Operation {
+    pub(super) fn named(name: &str) -> Option<Operation> {
+        Some(match name {
+            "isinf_sign" => Operation::Test(Test::InfiniteWithSign, None),
+            "isfinite" => Operation::Test(Test::Finite, None),
+            "isnormal" => Operation::Test(Test::Normal, None),
+            "fpclassify" => Operation::Classify,
+            "isgreater" => Operation::Compare(Greater),
+            "isgreaterequal" => Operation::Compare(GreaterEqual),
+            "isless" => Operation::Compare(Less),
+            "islessequal" => Operation::Compare(LessEqual),
+            "islessgreater" => Operation::LessOrGreater,
+            "isunordered" => Operation::Unordered,
+            "complex" => Operation::Complex,
+            _ => {
+                return SUFFIXES
+                    .into_iter()
+                    .find_map(|(suffix, ty)| Operation::typed(name.strip_suffix(suffix)?, ty));
+            }
+        })
+    }
+
+    fn typed(stem: &str, ty: Floating) -> Option<Operation> {
+        let test = |test| Operation::Test(test, Some(ty).filter(|&ty| ty != Floating::Double));
+        Some(match stem {
+            "inf" | "huge_val" => Operation::Infinity(ty),
+            "nan" | "nans" => Operation::Nan { ty, quiet: stem == "nan" },
+            "isnan" => test(Test::Nan),
+            "isinf" => test(Test::Infinite),
+            "finite" => test(Test::Finite),
+            "signbit" => test(Test::SignBit),
+            _ => return None,
+        })
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn floating_builtin(&mut self, operation: Operation, call: Call) -> Checked {
+        let mut steps = Steps::new();
+        let result = match operation {
+            Operation::Infinity(ty) => self
+                .require_count(call, 0)
+                .map(|()| special(&mut self.unit, Type::floating(ty), Special::Infinity))?,
+            Operation::Nan { ty, quiet } => self.nan(ty, quiet, call)?,
+            Operation::Test(test, typed) => {
+                let [value] = match typed {
+                    Some(ty) => self.converted_arguments(call, [Type::floating(ty)])?,
+                    None => self.exact_arguments(call)?,
+                };
+                let value = self.saved_floating(call, value, &mut steps)?;
+                apply_test(&mut self.unit, test, value)
+            }
+            Operation::Classify => self.classify(call, &mut steps)?,
+            Operation::Compare(operator) => {
+                let [left, right] = self.compared_floats(call, &mut steps)?;
+                self.unit.binary(operator, left, right)
+            }
+            Operation::LessOrGreater => {
+                let [left, right] = self.compared_floats(call, &mut steps)?;
+                let [less, greater] =
+                    [Less, Greater].map(|operator| self.unit.binary(operator, left, right));
+                self.unit.binary(BitOr, less, greater)
+            }
+            Operation::Unordered => {
+                let [left, right] = self.compared_floats(call, &mut steps)?;
+                self.unit.machine_compare(Compare::FUnordered, false, left, right)
+            }
+            Operation::Complex => {
+                let parts = self.exact_arguments::<2>(call)?;
+                let part = self.unit.ty(parts[0]);
+                if !self.types().is_floating(part) || !part.is(self.unit.ty(parts[1])) {
+                    return self.bad_builtin_argument(
+                        call,
+                        parts[1],
+                        "two numbers of one floating type",
+                    );
+                }
+                let ty = self.unit.types.intern(Kind::Complex(part));
+                self.unit.compose(ty, &parts)
+            }
+        };
+        Ok(self.unit.sequence(steps, result))
+    }
+
+    fn nan(&mut self, ty: Floating, quiet: bool, call: Call) -> Checked {
+        let [text] = self.exact_arguments(call)?;
+        let parse = |text: &str| match text.strip_prefix("0x") {
+            _ if text.is_empty() => Some(0),
+            Some(digits) => u128::from_str_radix(digits, 16).ok(),
+            None => u128::from_str_radix(text, if text.starts_with('0') { 8 } else { 10 }).ok(),
+        };
+        let Some(payload) =
+            self.unit.static_string(text).and_then(|bytes| parse(str::from_utf8(bytes).ok()?))
+        else {
+            return self.bad_builtin_argument(
+                call,
+                text,
+                "a string literal that is empty or a number",
+            );
+        };
+        let nan = if quiet { Special::QuietNan(payload) } else { Special::SignallingNan(payload) };
+        Ok(special(&mut self.unit, Type::floating(ty), nan))
+    }
+
+    fn saved_floating(&mut self, call: Call, value: ExprId, steps: &mut Steps) -> Checked {
+        if !self.types().is_floating(self.unit.ty(value)) {
+            return self.bad_builtin_argument(call, value, "a floating number");
+        }
+        Ok(self.unit.save(value, steps))
+    }
+
+    fn compared_floats(&mut self, call: Call, steps: &mut Steps) -> Checked<[ExprId; 2]> {
+        let operands = self.exact_arguments::<2>(call)?;
+        let common = self.unit.types.common(self.unit.ty(operands[0]), self.unit.ty(operands[1]));
+        if let Some(&wrong) = operands.iter().find(|&&it| {
+            !self.types().is_real(self.unit.ty(it)) || !self.types().is_floating(common)
+        }) {
+            return self.bad_builtin_argument(call, wrong, "a floating number");
+        }
+        Ok(operands.map(|operand| {
+            let converted = self.unit.convert(operand, common);
+            self.unit.save(converted, steps)
+        }))
+    }
+
+    fn classify(&mut self, call: Call, steps: &mut Steps) -> Checked {
+        let [nan, infinite, normal, subnormal, zero, value] = self.exact_arguments(call)?;
+        let value = self.saved_floating(call, value, steps)?;
+        let mut result = self.pass(call, 3, subnormal, Type::INT)?;
+        let is_zero = self.unit.not(value);
+        let [is_normal, is_infinite, is_nan] = [Test::Normal, Test::Infinite, Test::Nan]
+            .map(|test| apply_test(&mut self.unit, test, value));
+        for (index, class, holds) in [
+            (4, zero, is_zero),
+            (2, normal, is_normal),
+            (1, infinite, is_infinite),
+            (0, nan, is_nan),
+        ] {
+            let class = self.pass(call, index, class, Type::INT)?;
+            result = self.unit.conditional(holds, class, result);
+        }
+        Ok(result)
+    }
+}
+
+fn special(unit: &mut Unit, ty: Type, special: Special) -> ExprId {
+    let bits = unit.types.machine(ty).map_or(0, |machine| special_float(machine, special));
+    unit.add(ExprKind::Constant(bits), ty)
+}
+
+/// `value` has no effects.
+fn apply_test(unit: &mut Unit, test: Test, value: ExprId) -> ExprId {
+    let magnitude = unit.machine_unary(Unary::FAbs, value);
+    let mut compare = |operator, bound| {
+        let bound = special(unit, unit.ty(value), bound);
+        unit.binary(operator, magnitude, bound)
+    };
+    match test {
+        Test::Nan => unit.binary(NotEqual, value, value),
+        Test::Infinite => compare(Equal, Special::Infinity),
+        Test::Finite => compare(Less, Special::Infinity),
+        Test::Normal => {
+            let (finite, large_enough) =
+                (compare(Less, Special::Infinity), compare(GreaterEqual, Special::SmallestNormal));
+            unit.binary(BitAnd, finite, large_enough)
+        }
+        Test::InfiniteWithSign => {
+            let infinite = compare(Equal, Special::Infinity);
+            let (negative, negated) = (unit.with_number(Less, value, 0), unit.negate(infinite));
+            unit.conditional(negative, negated, infinite)
+        }
+        Test::SignBit => {
+            let signed = match unit.types.machine(unit.ty(value)) {
+                Some(flow::Type::F32) => unit.reinterpret(value, Type::INT),
+                Some(flow::Type::F64) => unit.reinterpret(value, Type::LONG),
+                _ => {
+                    let one = unit.number(unit.ty(value), 1);
+                    unit.machine_binary(Binary::FCopySign, one, value)
+                }
+            };
+            unit.with_number(Less, signed, 0)
+        }
+    }
+}

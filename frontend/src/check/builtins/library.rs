@@ -1,0 +1,219 @@
+//! Recognizes the functions of the C library, and replaces the calls of some by operations.
+
+use vsdgc_flow::{self as flow, Binary, Effects, Intrinsic, Unary};
+use vsdgc_syntax::Name;
+use vsdgc_syntax::ast::BinaryOp;
+
+use super::library_table::{self, Behaviour, Expansion, Group, Operand};
+use crate::build::Steps;
+use crate::check::Checker;
+use crate::tree::{ExprId, GlobalId};
+use crate::types::{Floating, FunctionType, Integer, Kind, Qualifiers, Type};
+
+impl Checker<'_> {
+    /// Whether the options let a function called `name` be taken for the library's.
+    fn may_assume(&self, name: &str) -> bool {
+        let options = self.options;
+        let assumed = options.builtins && !options.source.freestanding;
+        assumed && !options.unknown_functions.iter().any(|unknown| unknown == name)
+            || name == "alloca"
+    }
+
+    fn operand_type(&mut self, operand: Operand, real: Floating) -> Type {
+        let types = &mut self.unit.types;
+        let mut pointer = |pointee, qualifiers| {
+            let pointee = types.qualified(pointee, qualifiers);
+            types.pointer_to(pointee)
+        };
+        match operand {
+            Operand::Void | Operand::Rest => Type::VOID,
+            Operand::Int => Type::INT,
+            Operand::Long => Type::LONG,
+            Operand::LongLong => Type::integer(Integer::LongLong),
+            Operand::Size => Type::SIZE,
+            Operand::Memory => Type::VOID_POINTER,
+            Operand::ConstMemory => pointer(Type::VOID, Qualifiers::CONST),
+            Operand::Text => pointer(Type::CHAR, Qualifiers::NONE),
+            Operand::ConstText => pointer(Type::CHAR, Qualifiers::CONST),
+            Operand::Real => Type::floating(real),
+            Operand::Complex => types.intern(Kind::Complex(Type::floating(real))),
+        }
+    }
+
+    fn library_signature(&mut self, group: &Group, real: Floating) -> FunctionType {
+        let named = group.params.iter().filter(|&&param| param != Operand::Rest);
+        FunctionType {
+            params: named.map(|&param| self.operand_type(param, real)).collect(),
+            result: self.operand_type(group.result, real),
+            variadic: group.params.contains(&Operand::Rest),
+            prototyped: true,
+        }
+    }
+
+    fn known_type(&mut self, name: &str) -> Option<Type> {
+        let (group, real) = library_table::find(name)?;
+        let signature = self.library_signature(group, real);
+        Some(self.unit.types.function(signature))
+    }
+
+    /// The type that a call gives to the undeclared function `name`, if that is the library's.
+    pub(in crate::check) fn library_type(&mut self, name: Name) -> Option<Type> {
+        let name = self.names.text(name);
+        self.may_assume(name).then(|| self.known_type(name)).flatten()
+    }
+
+    /// The function of the library that `name` is `__builtin_` and the name of.
+    pub(in crate::check) fn library_builtin(&mut self, name: Name) -> Option<GlobalId> {
+        let symbol = self.names.text(name).strip_prefix("__builtin_")?;
+        let Some(ty) = self.known_type(symbol) else {
+            let declared = self.linked.get(&self.names.find(symbol)?).copied();
+            let is_function = |&id: &GlobalId| self.types().is_function(self.unit.globals[id].ty);
+            // `__builtin_setjmp` and `__builtin_longjmp` have a buffer of their own kind.
+            return declared
+                .filter(is_function)
+                .filter(|_| library_table::control_transfer(symbol).is_none());
+        };
+        let function = self.unit.helper(symbol, ty);
+        self.unit.globals[function].ty = ty;
+        self.recognize_library_function(function, symbol);
+        Some(function)
+    }
+
+    /// For the first declaration of a function with external linkage.
+    pub(in crate::check) fn recognize_declared_function(&mut self, id: GlobalId, name: Name) {
+        let name = self.names.text(name);
+        if let Some(behaviour) = library_table::control_transfer(name) {
+            self.assume_behaviour(id, behaviour);
+        } else if let Some(symbol) = name.strip_prefix("__builtin_") {
+            self.unit.globals[id].attributes.link_name = Some(symbol.into());
+            self.recognize_library_function(id, symbol);
+        } else if self.may_assume(name) {
+            self.recognize_library_function(id, name);
+        }
+    }
+
+    /// Takes `id` for the library's function `name`, if its type is close enough.
+    pub(in crate::check) fn recognize_library_function(&mut self, id: GlobalId, name: &str) {
+        let Some((group, real)) = library_table::find(name) else { return };
+        let Some(declared) = self.types().as_function(self.unit.globals[id].ty) else { return };
+        let (expected, types) = (self.library_signature(group, real), self.types());
+        let alike = |(&a, &b): (&Type, &Type)| {
+            let same_class = types.is_pointer(a) == types.is_pointer(b)
+                && types.is_signed(a) == types.is_signed(b);
+            a.is(b)
+                || types.machine(a).is_some() && types.machine(a) == types.machine(b) && same_class
+        };
+        let params_agree = declared.params.len() == expected.params.len()
+            && declared.params.iter().zip(&expected.params).all(alike);
+        if alike((&declared.result, &expected.result)) && (params_agree || !declared.prototyped) {
+            let can_expand = params_agree || group.expansion == Expansion::Alloca;
+            self.histories[id].expansion =
+                Some(if can_expand { group.expansion } else { Expansion::Call });
+            self.assume_behaviour(id, group.behaviour);
+        }
+    }
+
+    fn assume_behaviour(&mut self, id: GlobalId, behaviour: Behaviour) {
+        let attributes = &mut self.unit.globals[id].attributes;
+        match behaviour {
+            Behaviour::Known(effects) => attributes.library_effects = Some(effects),
+            Behaviour::SetsErrno if self.options.math_errno => {}
+            Behaviour::SetsErrno => attributes.library_effects = Some(Effects::Total),
+            Behaviour::NoReturn => attributes.library_no_return = true,
+        }
+    }
+
+    /// For a function that turns out to be the program's own.
+    pub(in crate::check) fn forget_library_function(&mut self, id: GlobalId) {
+        self.histories[id].expansion = None;
+        let attributes = &mut self.unit.globals[id].attributes;
+        (attributes.library_effects, attributes.library_no_return) = (None, false);
+    }
+
+    /// What a call of `function` comes to, if that is not a call. `args` have been converted.
+    pub(in crate::check) fn expand_library_call(
+        &mut self,
+        function: GlobalId,
+        args: &[ExprId],
+        result: Type,
+    ) -> Option<ExprId> {
+        let (unit, mut steps) = (&mut self.unit, Steps::new());
+        let value = match (self.histories[function].expansion?, args) {
+            (Expansion::Absolute, &[value]) if unit.types.is_floating(result) => {
+                unit.machine_unary(Unary::FAbs, value)
+            }
+            (Expansion::Absolute, &[value]) => {
+                let value = unit.save(value, &mut steps);
+                let (negative, negated) =
+                    (unit.with_number(BinaryOp::Less, value, 0), unit.negate(value));
+                unit.conditional(negative, negated, value)
+            }
+            (Expansion::Alloca, &[size]) if unit.types.is_integer(unit.ty(size)) => {
+                let size = unit.convert(size, Type::SIZE);
+                unit.intrinsic(Intrinsic::StackAllocate, &[size], Type::VOID_POINTER)
+            }
+            (Expansion::CompareStrings, &[left, right]) => {
+                let order = unit.static_string(left)?.cmp(unit.static_string(right)?);
+                unit.integer(result, order as i128)
+            }
+            (Expansion::ComplexPart(index), &[value]) => unit.complex_part(value, index),
+            (Expansion::Conjugate, &[value]) => unit.conjugate(value),
+            (Expansion::CopySign, &[magnitude, sign]) => {
+                unit.machine_binary(Binary::FCopySign, magnitude, sign)
+            }
+            (Expansion::MemCopy, _) => {
+                self.memory_operation(Intrinsic::MemCopy, args, &mut steps)?
+            }
+            (Expansion::MemMove, _) => {
+                self.memory_operation(Intrinsic::MemMove, args, &mut steps)?
+            }
+            (Expansion::MemSet, _) => self.memory_operation(Intrinsic::MemSet, args, &mut steps)?,
+            (Expansion::SquareRoot, &[value]) => self.square_root(function, value, &mut steps)?,
+            (Expansion::StringLength, &[text]) => unit.size(unit.static_string(text)?.len() as u64),
+            _ => return None,
+        };
+        let value = self.unit.convert(value, result);
+        Some(self.unit.sequence(steps, value))
+    }
+
+    /// The checking variants have a fourth argument, the room at the destination if that is known.
+    fn memory_operation(
+        &mut self,
+        intrinsic: Intrinsic,
+        args: &[ExprId],
+        steps: &mut Steps,
+    ) -> Option<ExprId> {
+        let (&[destination, mut source, length], room) = args.split_first_chunk()?;
+        if room.iter().any(|&room| self.unit.constant_bits(room) != Some(u64::MAX.into())) {
+            return None;
+        }
+        if intrinsic == Intrinsic::MemSet {
+            source = self.unit.convert(source, Type::UNSIGNED_CHAR);
+        }
+        let destination = self.unit.save(destination, steps);
+        steps.push(self.unit.intrinsic(intrinsic, &[destination, source, length], Type::VOID));
+        Some(destination)
+    }
+
+    /// The machine's root, leaving only a negative operand to the library, which sets `errno`.
+    fn square_root(
+        &mut self,
+        function: GlobalId,
+        value: ExprId,
+        steps: &mut Steps,
+    ) -> Option<ExprId> {
+        let (ty, unit) = (self.unit.ty(value), &mut self.unit);
+        if !matches!(unit.types.machine(ty)?, flow::Type::F32 | flow::Type::F64) {
+            return None;
+        }
+        if unit.globals[function].attributes.library_effects == Some(Effects::Total) {
+            return Some(unit.machine_unary(Unary::FSqrt, value));
+        }
+        let value = unit.save(value, steps);
+        let negative = unit.with_number(BinaryOp::Less, value, 0);
+        let negative = unit.expect(negative, false);
+        let (call, root) =
+            (unit.call_global(function, &[value], ty), unit.machine_unary(Unary::FSqrt, value));
+        Some(unit.conditional(negative, call, root))
+    }
+}

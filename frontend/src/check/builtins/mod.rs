@@ -1,0 +1,353 @@
+//! GNU C's builtin functions, each expanded on the spot into ordinary expressions.
+
+mod atomic;
+mod floating;
+mod integer;
+mod library;
+mod library_table;
+mod vector;
+
+use vsdgc_flow::{self as flow, Intrinsic, Locate};
+use vsdgc_syntax::{Name, ast};
+
+pub(super) use library_table::Expansion;
+
+use super::conversions::Purpose;
+use super::{Checked, Checker};
+use crate::build::Reading;
+use crate::tree::{Assembly, Definition, ExprId, ExprKind, Stmt};
+use crate::types::{Kind, Qualifiers, Type};
+
+/// No frame further up than this can be asked for.
+const FURTHEST_FRAME: i128 = 0xffff;
+
+/// A builtin that is not a function of the library.
+#[derive(Clone, Copy)]
+pub(super) enum Builtin {
+    Atomic(atomic::Operation),
+    Floating(floating::Operation),
+    Integer(integer::Operation),
+    Shuffle,
+    ShuffleVector,
+    AllocaWithAlign,
+    ArgumentPack,
+    AssumeAligned,
+    ChooseExpr,
+    ClassifyType,
+    ConstantP,
+    Expect,
+    File,
+    FrameAddress,
+    Function,
+    /// Gives its argument, a pointer.
+    Identity,
+    Line,
+    /// Does nothing on this machine, but for evaluating its arguments.
+    Nothing,
+    ObjectSize,
+    Pause,
+    ReturnAddress,
+    Trap,
+    Unreachable,
+    VaCopy,
+    VaStart,
+}
+
+impl Builtin {
+    fn named(name: &str) -> Option<Builtin> {
+        let Some(name) = name.strip_prefix("__builtin_") else {
+            return atomic::Operation::named(name).map(Builtin::Atomic);
+        };
+        Some(match name {
+            "shuffle" => Builtin::Shuffle,
+            "shufflevector" => Builtin::ShuffleVector,
+            "alloca_with_align" => Builtin::AllocaWithAlign,
+            "va_arg_pack" | "va_arg_pack_len" => Builtin::ArgumentPack,
+            "assume_aligned" => Builtin::AssumeAligned,
+            "choose_expr" => Builtin::ChooseExpr,
+            "classify_type" => Builtin::ClassifyType,
+            "constant_p" => Builtin::ConstantP,
+            "expect" | "expect_with_probability" => Builtin::Expect,
+            "FILE" => Builtin::File,
+            "frame_address" => Builtin::FrameAddress,
+            "FUNCTION" => Builtin::Function,
+            "extract_return_addr" | "frob_return_addr" => Builtin::Identity,
+            "LINE" => Builtin::Line,
+            "prefetch" | "va_end" | "__clear_cache" => Builtin::Nothing,
+            "object_size" | "dynamic_object_size" => Builtin::ObjectSize,
+            "ia32_pause" => Builtin::Pause,
+            "return_address" => Builtin::ReturnAddress,
+            "trap" => Builtin::Trap,
+            "unreachable" => Builtin::Unreachable,
+            "va_copy" => Builtin::VaCopy,
+            "va_start" => Builtin::VaStart,
+            _ => {
+                let integer = integer::Operation::named(name).map(Builtin::Integer);
+                return integer.or_else(|| floating::Operation::named(name).map(Builtin::Floating));
+            }
+        })
+    }
+}
+
+/// The answer to `__has_builtin`.
+pub(super) fn exists(name: &str) -> bool {
+    Builtin::named(name).is_some()
+        || library_table::find(name.strip_prefix("__builtin_").unwrap_or(name)).is_some()
+}
+
+/// A call of a builtin, whose arguments have not been checked yet.
+#[derive(Clone, Copy)]
+struct Call<'a> {
+    name: Name,
+    args: &'a [ast::Expr<'a>],
+}
+
+impl Checker<'_> {
+    pub(super) fn builtin_named(&self, name: Name) -> Option<Builtin> {
+        let text = self.names.text(name);
+        text.starts_with("__").then(|| Builtin::named(text)).flatten()
+    }
+
+    pub(super) fn builtin_call(
+        &mut self,
+        builtin: Builtin,
+        name: Name,
+        args: &[ast::Expr],
+    ) -> Checked {
+        let call = Call { name, args };
+        match builtin {
+            Builtin::Atomic(operation) => self.atomic_builtin(operation, call),
+            Builtin::Floating(operation) => self.floating_builtin(operation, call),
+            Builtin::Integer(operation) => self.integer_builtin(operation, call),
+            Builtin::Shuffle => self.shuffle(call),
+            Builtin::ShuffleVector => self.shuffle_vector(call),
+            Builtin::AllocaWithAlign => self.alloca_with_align(call),
+            Builtin::ArgumentPack => self.argument_pack(),
+            Builtin::AssumeAligned => self.assume_aligned(call),
+            Builtin::ChooseExpr => self.choose_expr(call),
+            Builtin::ClassifyType => self.classify_type(call),
+            Builtin::ConstantP => self.constant_p(call),
+            Builtin::Expect => self.expect(call),
+            Builtin::File | Builtin::Function | Builtin::Line => self.source_location(builtin),
+            Builtin::FrameAddress | Builtin::ReturnAddress => self.frame(builtin, call),
+            Builtin::Identity => {
+                self.converted_arguments(call, [Type::VOID_POINTER]).map(|[it]| it)
+            }
+            Builtin::Nothing => {
+                let ([first], rest) = self.leading_arguments(call)?;
+                let nothing = self.unit.nothing();
+                Ok(self.unit.after_effects_of(&[&[first], &rest[..]].concat(), nothing))
+            }
+            Builtin::ObjectSize => self.object_size(call),
+            Builtin::Pause => Ok(self.pause()),
+            Builtin::Trap => {
+                let abort = self.unit.call_helper("abort", &[], Type::VOID);
+                let end = self.unit.add(ExprKind::Unreachable, Type::VOID);
+                Ok(self.unit.comma(abort, end))
+            }
+            Builtin::Unreachable => Ok(self.unit.add(ExprKind::Unreachable, Type::VOID)),
+            Builtin::VaCopy => self.va_copy(call),
+            Builtin::VaStart => self.va_start(call),
+        }
+    }
+
+    fn require_count(&mut self, call: Call, wanted: usize) -> Checked<()> {
+        if call.args.len() == wanted {
+            return Ok(());
+        }
+        Err(self.wrong_argument_count(Some(call.name), wanted, call.args.len()))
+    }
+
+    /// The values of the first `N` arguments, and of the others.
+    fn leading_arguments<const N: usize>(
+        &mut self,
+        call: Call,
+    ) -> Checked<([ExprId; N], Vec<ExprId>)> {
+        self.require_count(call, call.args.len().max(N))?;
+        let values: Vec<Checked> = call.args.iter().map(|arg| self.value(arg)).collect();
+        let mut values = values.into_iter().collect::<Checked<Vec<_>>>()?;
+        Ok((std::array::from_fn(|index| values[index]), values.split_off(N)))
+    }
+
+    /// The values of exactly `N` arguments.
+    fn exact_arguments<const N: usize>(&mut self, call: Call) -> Checked<[ExprId; N]> {
+        self.require_count(call, N)?;
+        Ok(self.leading_arguments(call)?.0)
+    }
+
+    /// The argument at `index`, converted as for a parameter of type `ty`.
+    fn pass(&mut self, call: Call, index: usize, value: ExprId, ty: Type) -> Checked {
+        self.convert_as_if_assigned(value, ty, Purpose::Argument(index + 1, Some(call.name)))
+    }
+
+    /// The arguments, converted as for parameters of the given types.
+    fn converted_arguments<const N: usize>(
+        &mut self,
+        call: Call,
+        types: [Type; N],
+    ) -> Checked<[ExprId; N]> {
+        let mut values = self.exact_arguments::<N>(call)?;
+        for (index, value) in values.iter_mut().enumerate() {
+            *value = self.pass(call, index, *value, types[index])?;
+        }
+        Ok(values)
+    }
+
+    fn bad_builtin_argument<T>(&mut self, call: Call, value: ExprId, wanted: &str) -> Checked<T> {
+        let message =
+            format!("{} needs {wanted}, not {}", self.quote(call.name), self.show_type_of(value));
+        self.fail(self.unit[value].pos, message)
+    }
+
+    fn alloca_with_align(&mut self, call: Call) -> Checked {
+        self.require_count(call, 2)?;
+        let (size, bits) = (self.value(&call.args[0])?, self.alignment(&call.args[1])?);
+        let size = self.pass(call, 0, size, Type::SIZE)?;
+        Ok(self.stack_memory(size, bits.unwrap_or(0) / 8))
+    }
+
+    /// The body that holds this is dropped, so the value does not matter.
+    fn argument_pack(&mut self) -> Checked {
+        let pos = self.unit.pos;
+        let Some(context) = self.function.as_mut().filter(|context| context.variadic) else {
+            return self.fail(pos, "there are no unnamed arguments to forward");
+        };
+        context.argument_pack = Some(pos);
+        let placeholder = self.unit.temporary(Type::INT);
+        Ok(self.unit.load(placeholder))
+    }
+
+    fn assume_aligned(&mut self, call: Call) -> Checked {
+        let ([pointer], hints) = self.leading_arguments(call)?;
+        let pointer = self.cast(pointer, Type::VOID_POINTER)?;
+        Ok(self.unit.after_effects_of(&hints, pointer))
+    }
+
+    fn choose_expr(&mut self, call: Call) -> Checked {
+        self.require_count(call, 3)?;
+        let condition = self.integer_constant(&call.args[0], "the condition")?;
+        self.choose(call.args[1..].iter(), usize::from(condition == 0))
+    }
+
+    fn classify_type(&mut self, call: Call) -> Checked {
+        let [value] = self.unevaluated(|this| this.exact_arguments(call))?;
+        let class = match self.types().kind(self.unit.ty(value)) {
+            Kind::Integer(_) | Kind::Enum(_) => 1,
+            Kind::Pointer(_) | Kind::NullPointer => 5,
+            Kind::Floating(_) => 8,
+            Kind::Complex(_) => 9,
+            Kind::Record(record) => 12 + i128::from(self.types()[record].is_union),
+            _ => -1,
+        };
+        Ok(self.unit.integer(Type::INT, class))
+    }
+
+    /// What only the optimizer could tell to be constant counts as not being so.
+    fn constant_p(&mut self, call: Call) -> Checked {
+        let [value] = self.unevaluated(|this| this.exact_arguments(call))?;
+        let is_constant = self.unit.static_value(value, Reading::Nothing).is_some_and(|value| {
+            value.base.is_none_or(|base| {
+                value.bits == 0
+                    && matches!(self.unit.globals[base].definition, Definition::String(_))
+            })
+        });
+        Ok(self.unit.boolean(is_constant))
+    }
+
+    fn expect(&mut self, call: Call) -> Checked {
+        let ([value, expected], probability) = self.leading_arguments(call)?;
+        let mut value = self.pass(call, 0, value, Type::LONG)?;
+        if let Some(nonzero) = self.unit.constant_truth(expected).filter(|_| probability.is_empty())
+        {
+            value = self.unit.expect(value, nonzero);
+        }
+        Ok(self.unit.after_effects_of(&[expected], value))
+    }
+
+    fn source_location(&mut self, builtin: Builtin) -> Checked {
+        let location = self.sources.locate(self.unit.pos);
+        let element = self.unit.types.qualified(Type::CHAR, Qualifiers::CONST);
+        let result = match builtin {
+            Builtin::Line => self.unit.integer(Type::INT, location.map_or(0, |it| it.line.into())),
+            Builtin::File => self.string(location.map_or("", |it| it.file).as_bytes(), element),
+            _ => self.function_name(),
+        };
+        self.decay_or_load(result)
+    }
+
+    /// A frame starts with the address of its caller's, and the return address follows.
+    fn frame(&mut self, builtin: Builtin, call: Call) -> Checked {
+        let [level] = self.exact_arguments(call)?;
+        let level = self.constant_value(level, "the level")?;
+        if !(0..=FURTHEST_FRAME).contains(&level) {
+            return self.fail(self.unit.pos, "the level is out of range");
+        }
+        let (unit, wants_return) = (&mut self.unit, matches!(builtin, Builtin::ReturnAddress));
+        if wants_return && level == 0 {
+            return Ok(unit.intrinsic(Intrinsic::ReturnAddress, &[], Type::VOID_POINTER));
+        }
+        let mut word = Type::VOID_POINTER;
+        word.may_alias = true;
+        let mut address = unit.intrinsic(Intrinsic::FrameAddress, &[], Type::VOID_POINTER);
+        for offset in (0..level).map(|_| 0).chain(wants_return.then_some(8)) {
+            let offset = unit.size(offset);
+            let place = unit.advance(address, offset, false);
+            let saved = unit.object_at(place, word);
+            address = unit.load(saved);
+        }
+        Ok(address)
+    }
+
+    /// Known only for the address of a whole variable; otherwise the answer that promises nothing.
+    fn object_size(&mut self, call: Call) -> Checked {
+        let [mut pointer, kind] = self.unevaluated(|this| this.exact_arguments(call))?;
+        let wants_least = self.constant_value(kind, "the kind of size")? & 2 != 0;
+        while let ExprKind::Convert(inner) = self.unit[pointer].kind {
+            pointer = inner;
+        }
+        let known = match self.unit[pointer].kind {
+            ExprKind::AddressOf(object)
+                if matches!(self.unit[object].kind, ExprKind::Local(_) | ExprKind::Global(_)) =>
+            {
+                Some(self.types().size_of(self.unit.ty(object))).filter(|&size| size != 0)
+            }
+            _ => None,
+        };
+        Ok(self.unit.size(known.unwrap_or(if wants_least { 0 } else { u64::MAX })))
+    }
+
+    fn pause(&mut self) -> ExprId {
+        let description = flow::Assembly {
+            template: "pause".to_owned(),
+            basic: true,
+            operands: Vec::new(),
+            clobbers: Vec::new(),
+            pos: self.unit.pos,
+        };
+        let statement = Stmt::Assembly(Box::new(Assembly {
+            description,
+            operands: Vec::new(),
+            volatile: true,
+        }));
+        let nothing = self.unit.nothing();
+        self.unit.add(ExprKind::Statements(statement.into(), nothing), Type::VOID)
+    }
+
+    fn va_copy(&mut self, call: Call) -> Checked {
+        let [target, source] = self.exact_arguments(call)?;
+        self.require_va_list(target).and(self.require_va_list(source))?;
+        let (target, source) = (self.unit.dereference(target), self.unit.dereference(source));
+        let state = self.unit.load(source);
+        let copy = self.unit.assign(target, state);
+        Ok(self.unit.convert(copy, Type::VOID))
+    }
+
+    fn va_start(&mut self, call: Call) -> Checked {
+        let ([list], _) = self.leading_arguments(call)?;
+        self.require_va_list(list)?;
+        if !self.function.as_ref().is_some_and(|context| context.variadic) {
+            return self.fail(self.unit.pos, "'va_start' used in a function with fixed arguments");
+        }
+        Ok(self.unit.intrinsic(Intrinsic::VaStart, &[list], Type::VOID))
+    }
+}

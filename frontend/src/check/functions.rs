@@ -1,0 +1,248 @@
+//! Function definitions (C17 6.9.1).
+
+use vsdgc_flow::Pos;
+use vsdgc_syntax::Version;
+use vsdgc_syntax::ast::{self, DerivationKind, Ident};
+
+use super::declarations::Item;
+use super::declarator::{Parameters, Role};
+use super::jumps::Jumps;
+use super::scope::Entity;
+use super::warnings::{IMPLICIT_INT, UNUSED_PARAMETER, UNUSED_VARIABLE};
+use super::{Checked, Checker};
+use crate::tree::{Definition, Function, GlobalId, Local, LocalId, Scope, Stmt};
+use crate::types::{FunctionType, Type};
+
+/// What is known while the body of a function is checked.
+pub(super) struct Context {
+    pub(super) name: Ident,
+    pub(super) result: Type,
+    pub(super) variadic: bool,
+    pub(super) jumps: Jumps,
+    /// The open blocks, for a debugger.
+    pub(super) blocks: Vec<Scope>,
+    /// Where the body forwards its unnamed arguments, which only an inlined body can do.
+    pub(super) argument_pack: Option<Pos>,
+}
+
+impl Checker<'_> {
+    pub(super) fn context(&mut self) -> &mut Context {
+        self.function.as_mut().expect("statements are checked only inside functions")
+    }
+
+    /// The innermost block, if a debugger is to be told what it holds.
+    pub(super) fn debug_scope(&mut self) -> Option<&mut Scope> {
+        self.function.as_mut().filter(|_| self.options.debug)?.blocks.last_mut()
+    }
+
+    pub(super) fn function_definition(&mut self, syntax: &ast::FunctionDefinition) {
+        let specified = self.specifiers(&syntax.specifiers, false);
+        let declared = self.declarator(&specified, &syntax.declarator, Role::Definition);
+        let (Some(name), Some(function)) =
+            (syntax.declarator.name, self.types().as_function(declared.ty))
+        else {
+            return;
+        };
+        self.unit.pos = name.pos;
+        if let (Some(first), true) =
+            (syntax.parameter_declarations.first(), declared.parameters.is_some())
+        {
+            self.error(first.specifiers.pos, "old-style parameter declarations follow a prototype");
+        }
+        let parameters = declared.parameters.unwrap_or_else(|| self.old_style_parameters(syntax));
+        let (ty, arriving) = match function.prototyped {
+            true => (declared.ty, function.params.clone()),
+            false => self.old_style_type(name, &function, &parameters.locals),
+        };
+        let item =
+            Item { name, specified: &specified, ty, attributes: &declared.attributes, label: None };
+        let id = self.declare_function(&item, true).and_then(|id| self.begin_definition(id, name));
+        if let (Ok(id), true) = (id, ty.is(declared.ty) && !function.prototyped) {
+            self.histories[id].old_style_params = Some(arriving.clone());
+        }
+        let result = self.check_signature(name, function.result, &parameters.locals);
+        self.function = Some(Context {
+            name,
+            result,
+            variadic: function.variadic,
+            jumps: Jumps::default(),
+            blocks: vec![Scope {
+                open: syntax.body.open,
+                close: syntax.body.close,
+                ..Scope::default()
+            }],
+            argument_pack: None,
+        });
+        let params = parameters.locals.iter().copied().zip(arriving).collect();
+        let body = self.function_body(syntax.body, parameters);
+        self.finish_definition(id, params, body);
+    }
+
+    fn begin_definition(&mut self, id: GlobalId, name: Ident) -> Checked<GlobalId> {
+        let global = &mut self.unit.globals[id];
+        let earlier = std::mem::replace(&mut global.pos, name.pos);
+        if let Definition::Function(_) = global.definition {
+            return Err(self.conflict(
+                name.pos,
+                format!("redefinition of {}", self.quote(name.name)),
+                earlier,
+            ));
+        }
+        if !self.is_inline_only(id) {
+            self.forget_library_function(id);
+        }
+        Ok(id)
+    }
+
+    /// Checks that the result and the parameters have sizes, and gives the result's type.
+    fn check_signature(&mut self, name: Ident, result: Type, params: &[LocalId]) -> Type {
+        for &param in params {
+            let Local { ty, pos, .. } = self.unit.locals[param];
+            if !self.types().is_complete(ty) {
+                self.error(pos, format!("the parameter has incomplete type {}", self.show(ty)));
+                self.unit.locals[param].ty = Type::ERROR;
+            }
+        }
+        if result.is_void() || self.types().is_complete(result) {
+            return result;
+        }
+        self.error(name.pos, format!("the return type {} is incomplete", self.show(result)));
+        Type::ERROR
+    }
+
+    fn function_body(&mut self, block: &ast::Block, parameters: Parameters) -> Stmt {
+        self.scopes.reopen(&parameters.scope);
+        let mut body: Vec<Stmt> = parameters.array_sizes.into_iter().map(Stmt::Expr).collect();
+        self.in_region(&mut body, |this, body| this.statements(block.items, body));
+        for (index, binding) in self.scopes.close().ordinary.iter().enumerate() {
+            let is_parameter = index < parameters.scope.ordinary.len();
+            self.warn_if_unused(
+                binding,
+                if is_parameter { UNUSED_PARAMETER } else { UNUSED_VARIABLE },
+            );
+        }
+        self.finish_jumps();
+        Stmt::Block(body)
+    }
+
+    fn finish_definition(
+        &mut self,
+        id: Checked<GlobalId>,
+        params: Vec<(LocalId, Type)>,
+        body: Stmt,
+    ) {
+        let (Some(mut context), Ok(id)) = (self.function.take(), id) else { return };
+        if let Some(pos) = context.argument_pack {
+            // Calls go to the external definition instead, if there is one.
+            if !self.is_inline_only(id) {
+                self.error(
+                    pos,
+                    "'__builtin_va_arg_pack' is supported only in an 'extern inline' function",
+                );
+            }
+            return;
+        }
+        self.definitions += 1;
+        self.unit.globals[id].definition = Definition::Function(Box::new(Function {
+            params,
+            body,
+            addressed_labels: context.jumps.addressed,
+            scope: context.blocks.pop().unwrap_or_default(),
+            ordinal: self.definitions,
+        }));
+    }
+
+    /// The parameters of `f(a, b) int a; { ... }`.
+    fn old_style_parameters(&mut self, syntax: &ast::FunctionDefinition) -> Parameters {
+        let names = match syntax.declarator.derivations.last().map(|derivation| derivation.kind) {
+            Some(DerivationKind::OldStyle(names)) => names,
+            _ => &[],
+        };
+        self.in_parameter_scope(|this| {
+            for declaration in syntax.parameter_declarations {
+                this.old_style_declaration(declaration, names);
+            }
+            let mut locals = Vec::new();
+            for &name in names {
+                let local = this.old_style_parameter(name);
+                if locals.contains(&local) {
+                    this.error(
+                        name.pos,
+                        format!("there are two parameters named {}", this.quote(name.name)),
+                    );
+                }
+                locals.push(local);
+            }
+            locals
+        })
+    }
+
+    fn old_style_declaration(&mut self, declaration: &ast::Declaration, names: &[Ident]) {
+        let specified = self.specifiers(&declaration.specifiers, false);
+        for ast::InitDeclarator { declarator, initializer, .. } in declaration.declarators {
+            let declared = self.declarator(&specified, declarator, Role::Parameter);
+            let name = declarator.name.filter(|name| names.iter().any(|it| it.name == name.name));
+            if name.is_none() {
+                self.error(declarator.pos, "this declares no parameter of the function");
+            } else if initializer.is_some() {
+                self.error(declarator.pos, "a parameter cannot be initialized");
+            }
+            self.parameter(&specified, &declared, name, declarator.pos);
+        }
+    }
+
+    fn old_style_parameter(&mut self, name: Ident) -> LocalId {
+        if let Some(Entity::Local(local)) =
+            self.scopes.ordinary.find_here(name.name).map(|it| it.value)
+        {
+            return local;
+        }
+        if self.is_at_least(Version::C99) {
+            self.warn(
+                IMPLICIT_INT,
+                name.pos,
+                format!("type of {} defaults to 'int'", self.quote(name.name)),
+            );
+        }
+        let local = self.unit.locals.push(Local::new(Some(name.name), Type::INT, name.pos));
+        self.scopes.ordinary.bind(name, Entity::Local(local));
+        local
+    }
+
+    /// The type of an old-style definition, and the types in which its arguments arrive: promoted,
+    /// unless an earlier prototype says otherwise, as GNU C allows.
+    fn old_style_type(
+        &mut self,
+        name: Ident,
+        function: &FunctionType,
+        params: &[LocalId],
+    ) -> (Type, Vec<Type>) {
+        let written: Vec<Type> =
+            params.iter().map(|&it| self.unit.locals[it].ty.unqualified()).collect();
+        let earlier =
+            self.linked.get(&name.name).copied().filter(|&id| !self.histories[id].implicit);
+        let prototype = earlier.and_then(|id| self.types().as_function(self.unit.globals[id].ty));
+        if let Some(prototype) = prototype.filter(|it| it.prototyped) {
+            self.match_prototype(name, &prototype.params, &written);
+            let merged =
+                FunctionType { result: function.result, ..FunctionType::clone(&prototype) };
+            return (self.unit.types.function(merged), prototype.params.clone());
+        }
+        let promoted = written.iter().map(|&ty| self.types().promote_argument(ty)).collect();
+        (self.unit.types.function(function.clone()), promoted)
+    }
+
+    fn match_prototype(&mut self, name: Ident, prototype: &[Type], written: &[Type]) {
+        let types = self.types();
+        let agree = |(&declared, &written): (&Type, &Type)| {
+            types.compatible(declared, written)
+                || types.compatible(declared, types.promote_argument(written))
+        };
+        if prototype.len() != written.len() || !prototype.iter().zip(written).all(agree) {
+            self.error(
+                name.pos,
+                format!("the parameters of {} do not match its prototype", self.quote(name.name)),
+            );
+        }
+    }
+}

@@ -1,0 +1,256 @@
+//! Lists in braces. A stack of cursors leads from the list's own object to the next sub-object:
+//! designators replace the stack, and omitted braces deepen it.
+
+use vsdgc_syntax::ast::{self, Designator, ExprKind as Syntax, InitializerItem, InitializerList};
+
+use super::values::{Cursor, Object, Values, elements};
+use crate::check::warnings::CONSTRAINT;
+use crate::check::{Checked, Checker, Reported};
+use crate::grow_stack;
+use crate::tree::{ExprId, InitializerEntry};
+use crate::types::{Kind, Type};
+
+/// No initializer may give more values than this through ranges.
+const MOST_VALUES: u64 = 1 << 22;
+
+/// `[low ... high]`: what is given to the last element goes to those before it too.
+#[derive(Clone, Copy)]
+struct Repeat {
+    count: u64,
+    stride: u64,
+}
+
+fn is_string(mut syntax: &ast::Expr) -> bool {
+    while let Syntax::Parenthesized(inner) = syntax.kind {
+        syntax = inner;
+    }
+    matches!(syntax.kind, Syntax::String(_))
+}
+
+impl Checker<'_> {
+    /// Whether `ty` is an array that a string literal of some kind could initialize.
+    fn is_character_array(&self, ty: Type) -> bool {
+        matches!(self.types().kind(ty), Kind::Array(element, _) if self.types().is_integer(element))
+    }
+
+    pub(super) fn list(
+        &mut self,
+        object: Object,
+        list: &InitializerList,
+        values: &mut Values,
+    ) -> Checked<()> {
+        if object.ty.is_error() {
+            return Err(Reported);
+        }
+        values.clear(self.types(), object);
+        let opens_with_string = list.items.first().is_some_and(|item| {
+            item.designators.is_empty()
+                && matches!(item.value, ast::Initializer::Expr(it) if is_string(it))
+        });
+        if self.types().is_scalar(object.ty)
+            || opens_with_string && self.is_character_array(object.ty)
+        {
+            return self.braced_single_value(object, list, values);
+        }
+        let mut path = vec![Cursor { aggregate: object, index: 0 }];
+        let mut outcome = Ok(());
+        for item in list.items {
+            outcome = self.item(item, &mut path, values).and(outcome);
+        }
+        outcome
+    }
+
+    fn braced_single_value(
+        &mut self,
+        object: Object,
+        list: &InitializerList,
+        values: &mut Values,
+    ) -> Checked<()> {
+        let Some((first, excess)) = list.items.split_first() else {
+            let zero = self.unit.number(object.ty, 0);
+            values.set(self.types(), object, zero);
+            return Ok(());
+        };
+        if !first.designators.is_empty() {
+            return self.fail(
+                list.pos,
+                format!("a designator cannot select from {}", self.show(object.ty)),
+            );
+        }
+        if let Some(item) = excess.first() {
+            self.warn_of_excess(item);
+        }
+        match first.value {
+            ast::Initializer::List(inner) => grow_stack(|| self.list(object, inner, values)),
+            ast::Initializer::Expr(syntax) => {
+                let expr = self.expression(syntax)?;
+                self.single_value(object, expr, values)
+            }
+        }
+    }
+
+    fn warn_of_excess(&mut self, item: &InitializerItem) {
+        let pos = match item.value {
+            ast::Initializer::Expr(syntax) => syntax.pos,
+            ast::Initializer::List(list) => list.pos,
+        };
+        self.warn(CONSTRAINT, pos, "excess elements in initializer");
+    }
+
+    fn item(
+        &mut self,
+        item: &InitializerItem,
+        path: &mut Vec<Cursor>,
+        values: &mut Values,
+    ) -> Checked<()> {
+        let repeats = self.follow_designators(item.designators, path)?;
+        let Some(object) = self.next_object(path) else {
+            self.warn_of_excess(item);
+            return Ok(());
+        };
+        path.iter().for_each(|&cursor| values.visit(self.types(), cursor));
+        let outcome = if repeats.is_empty() {
+            self.fill(object, item, path, values)
+        } else {
+            let mut last = Values::default();
+            let filled = self.fill(object, item, path, &mut last);
+            filled.and_then(|()| self.repeat(object, item, &last, &repeats, values))
+        };
+        if let Some(cursor) = path.last_mut() {
+            cursor.advance(self.types());
+        }
+        outcome
+    }
+
+    /// Steps out of the aggregates that are full and whose braces were omitted.
+    fn next_object(&self, path: &mut Vec<Cursor>) -> Option<Object> {
+        loop {
+            let object = path.last_mut()?.current(self.types());
+            if object.is_some() || path.len() == 1 {
+                return object;
+            }
+            path.pop();
+            path.last_mut()?.advance(self.types());
+        }
+    }
+
+    /// Gives the value of `item` to `object`, or to its first sub-object if braces were omitted.
+    fn fill(
+        &mut self,
+        mut object: Object,
+        item: &InitializerItem,
+        path: &mut Vec<Cursor>,
+        values: &mut Values,
+    ) -> Checked<()> {
+        let expr = match item.value {
+            ast::Initializer::List(list) => return grow_stack(|| self.list(object, list, values)),
+            ast::Initializer::Expr(syntax) => self.expression(syntax)?,
+        };
+        while !self.takes_whole(object.ty, expr) {
+            let mut cursor = Cursor { aggregate: object, index: 0 };
+            let Some(first) = cursor.current(self.types()) else {
+                self.warn_of_excess(item);
+                return Ok(());
+            };
+            values.visit(self.types(), cursor);
+            path.push(cursor);
+            object = first;
+        }
+        self.single_value(object, expr, values)
+    }
+
+    /// Whether `expr` initializes all of an object of type `ty`, rather than its first scalar.
+    fn takes_whole(&self, ty: Type, expr: ExprId) -> bool {
+        match self.types().kind(ty) {
+            Kind::Record(_) => self.unit.ty(expr).is(ty),
+            Kind::Vector(..) => self.types().is_vector(self.unit.ty(expr)),
+            Kind::Array(..) => {
+                self.is_character_array(ty) && self.string_literal_type(expr).is_some()
+            }
+            _ => true,
+        }
+    }
+
+    /// Gives every element of the ranges what their last element, `object`, got in `last`.
+    fn repeat(
+        &mut self,
+        object: Object,
+        item: &InitializerItem,
+        last: &Values,
+        repeats: &[Repeat],
+        values: &mut Values,
+    ) -> Checked<()> {
+        let count = repeats.iter().fold(1, |count, repeat| repeat.count.saturating_mul(count));
+        let added = count.saturating_mul(last.entries.len().max(1) as u64);
+        if added.saturating_add(values.entries.len() as u64) > MOST_VALUES {
+            return self.fail(
+                self.unit.pos,
+                format!("the ranges of an initializer may give at most {MOST_VALUES} values"),
+            );
+        }
+        for ordinal in (0..count).rev() {
+            let step_back = |(rest, distance): (u64, u64), it: &Repeat| {
+                (rest / it.count, distance + rest % it.count * it.stride)
+            };
+            let (_, distance) = repeats.iter().rfold((ordinal, 0), step_back);
+            if let ast::Initializer::List(_) = item.value {
+                values.clear(self.types(), Object { offset: object.offset - distance, ..object });
+            }
+            for &InitializerEntry { offset, bits, ty, value } in last.entries.values() {
+                values.set(self.types(), Object { ty, offset: offset - distance, bits }, value);
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes `path` lead to what `designators` select, if there are any.
+    fn follow_designators(
+        &mut self,
+        designators: &[Designator],
+        path: &mut Vec<Cursor>,
+    ) -> Checked<Vec<Repeat>> {
+        let (mut repeats, mut selected) = (Vec::new(), Vec::new());
+        let mut aggregate = path[0].aggregate;
+        for designator in designators {
+            let indices = match *designator {
+                Designator::Member(name) => {
+                    self.member_path(aggregate.ty, name)?.iter().map(|step| step.1.into()).collect()
+                }
+                Designator::Index(index) => vec![self.designated_index(aggregate.ty, index)?],
+                Designator::Range(first, last) => {
+                    let (low, high) = (
+                        self.designated_index(aggregate.ty, first)?,
+                        self.designated_index(aggregate.ty, last)?,
+                    );
+                    if low > high {
+                        return self.fail(last.pos, "the range of indices is empty");
+                    }
+                    let stride = elements(self.types(), aggregate.ty)
+                        .map_or(0, |it| self.types().size_of(it.0));
+                    repeats.push(Repeat { count: high - low + 1, stride });
+                    vec![high]
+                }
+            };
+            for index in indices {
+                let cursor = selected.push_mut(Cursor { aggregate, index });
+                aggregate = cursor.current(self.types()).ok_or(Reported)?;
+            }
+        }
+        if !selected.is_empty() {
+            *path = selected;
+        }
+        Ok(repeats)
+    }
+
+    fn designated_index(&mut self, array: Type, index: &ast::Expr) -> Checked<u64> {
+        let Some((element, count)) = elements(self.types(), array) else {
+            return self
+                .fail(index.pos, format!("an index cannot select from {}", self.show(array)));
+        };
+        let count = count.unwrap_or(Type::LARGEST_SIZE / self.types().size_of(element).max(1));
+        let value = u64::try_from(self.integer_constant(index, "the index in a designator")?).ok();
+        value
+            .filter(|&value| value < count)
+            .ok_or_else(|| self.error(index.pos, "the index exceeds the bounds of the array"))
+    }
+}

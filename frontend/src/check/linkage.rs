@@ -1,0 +1,391 @@
+//! Names with linkage (C17 6.2.2): merging their declarations, and settling at the end of the unit
+//! what each one is.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use vsdgc_flow::{Inlining, Pos};
+use vsdgc_syntax::Version;
+use vsdgc_syntax::ast::{Ident, StorageClass, SymbolPragma};
+
+use super::builtins::Expansion;
+use super::declarations::Item;
+use super::scope::Entity;
+use super::warnings::{CONSTRAINT, UNUSED_FUNCTION, UNUSED_VARIABLE};
+use super::{Checked, Checker, Reported};
+use crate::tree::{Definition, Global, GlobalId, Linkage};
+use crate::types::{Kind, Length, Qualifiers, Type};
+
+/// What the checker remembers of a global's declarations, and lowering has no need of.
+#[derive(Clone, Default)]
+pub(super) struct History {
+    /// So far it has been declared only by being called.
+    pub(super) implicit: bool,
+    /// What a call becomes, if this is a function of the library that the compiler knows.
+    pub(super) expansion: Option<Expansion>,
+    /// The promoted types of the parameters of an old-style definition.
+    pub(super) old_style_params: Option<Vec<Type>>,
+    /// Some declaration says `inline`.
+    inline: bool,
+    /// Some declaration at file scope lacks `inline` or has `extern`.
+    not_just_inline: bool,
+    /// Some declaration says `inline` without `extern`.
+    inline_without_extern: bool,
+    /// The definition says `extern inline`.
+    defined_extern_inline: bool,
+    gnu_inline: bool,
+    pub(super) deprecated: bool,
+    pub(super) result_must_be_used: bool,
+    pub(super) format: Option<usize>,
+}
+
+/// A declaration that names another symbol, which may come later.
+pub(super) struct Alias {
+    global: GlobalId,
+    target: Rc<str>,
+    /// A `weakref`, whose target need not be defined.
+    is_reference: bool,
+}
+
+impl Checker<'_> {
+    pub(super) fn conflicting_types(
+        &mut self,
+        name: Ident,
+        ty: Type,
+        earlier: Type,
+        earlier_pos: Pos,
+    ) -> Reported {
+        let message =
+            format!("conflicting types for {}; have {}", self.quote(name.name), self.show(ty));
+        let note = format!("it was declared with type {}", self.show(earlier));
+        self.diagnostics.error(name.pos, message).note(earlier_pos, note);
+        Reported
+    }
+
+    pub(super) fn declare_function(
+        &mut self,
+        item: &Item,
+        is_definition: bool,
+    ) -> Checked<GlobalId> {
+        use StorageClass::{Extern, Static};
+        let specified = item.specified;
+        let at_file_scope = self.scopes.is_file_scope();
+        let storage_allowed = matches!(specified.storage, None | Some(Extern))
+            || specified.storage == Some(Static) && at_file_scope;
+        if !storage_allowed
+            || specified.thread_local
+            || specified.constexpr
+            || specified.alignment.is_some()
+        {
+            self.error(
+                item.name.pos,
+                format!(
+                    "invalid storage class or alignment for function {}",
+                    self.quote(item.name.name)
+                ),
+            );
+        }
+        let id = self.declare_linked(item)?;
+        let (history, is_extern) = (&mut self.histories[id], specified.storage == Some(Extern));
+        history.inline |= specified.inline;
+        history.not_just_inline |= at_file_scope && (!specified.inline || is_extern);
+        history.inline_without_extern |= specified.inline && !is_extern;
+        history.gnu_inline |= item.attributes.gnu_inline;
+        if is_definition {
+            if self.is_definition_replaceable(id) {
+                self.unit.globals[id].definition = Definition::None;
+            }
+            self.histories[id].defined_extern_inline = specified.inline && is_extern;
+        }
+        Ok(id)
+    }
+
+    fn has_gnu_inline_semantics(&self, id: GlobalId) -> bool {
+        self.histories[id].gnu_inline
+            || self.options.source.gnu89_inline
+            || !self.is_at_least(Version::C99)
+    }
+
+    /// In GNU C, a real definition may follow an `extern inline` one.
+    fn is_definition_replaceable(&self, id: GlobalId) -> bool {
+        self.histories[id].defined_extern_inline && self.has_gnu_inline_semantics(id)
+    }
+
+    /// Whether the definition of the function `id` leaves the external one to another unit.
+    pub(super) fn is_inline_only(&self, id: GlobalId) -> bool {
+        let history = &self.histories[id];
+        self.unit.globals[id].linkage == Linkage::External
+            && match self.has_gnu_inline_semantics(id) {
+                true => history.defined_extern_inline && !history.inline_without_extern,
+                false => history.inline && !history.not_just_inline,
+            }
+    }
+
+    /// Declares a function, an object at file scope, or an `extern` object.
+    pub(super) fn declare_linked(&mut self, item: &Item) -> Checked<GlobalId> {
+        let Item { name, ty, specified, .. } = *item;
+        let here = self
+            .scopes
+            .ordinary
+            .find_here(name.name)
+            .filter(|it| !matches!(it.value, Entity::Undeclared));
+        let earlier = self.linked.get(&name.name).copied();
+        if let Some(here) = here
+            && !matches!(here.value, Entity::Global(id) if Some(id) == earlier)
+        {
+            let message =
+                format!("{} redeclared as a different kind of symbol", self.quote(name.name));
+            return Err(self.conflict(name.pos, message, here.pos));
+        }
+        let is_internal = specified.storage == Some(StorageClass::Static) || specified.constexpr;
+        let id = earlier.unwrap_or_else(|| {
+            self.new_linked(
+                name,
+                ty,
+                if is_internal { Linkage::Internal } else { Linkage::External },
+            )
+        });
+        if here.is_none() {
+            self.scopes.ordinary.bind(name, Entity::Global(id));
+        }
+        if earlier.is_some() {
+            self.merge_type(id, item)?;
+            self.merge_linkage(id, item, is_internal)?;
+        }
+        self.apply_to_global(id, item);
+        Ok(id)
+    }
+
+    pub(super) fn new_linked(&mut self, name: Ident, ty: Type, linkage: Linkage) -> GlobalId {
+        let id = self.unit.globals.push(Global::new(Some(name.name), ty, linkage, name.pos));
+        self.linked.insert(name.name, id);
+        if linkage == Linkage::External && self.types().is_function(ty) {
+            self.recognize_declared_function(id, name.name);
+        }
+        id
+    }
+
+    fn merge_type(&mut self, id: GlobalId, item: &Item) -> Checked<()> {
+        let Global { ty: earlier, pos, .. } = self.unit.globals[id];
+        let was_implicit = std::mem::take(&mut self.histories[id].implicit);
+        let function = self.types().as_function(item.ty);
+        let old_style = self.histories[id].old_style_params.as_ref();
+        let matches_definition =
+            function.as_ref().filter(|it| it.prototyped).zip(old_style).is_none_or(
+                |(function, params)| {
+                    let agree = |(&a, &b)| self.types().compatible(a, b);
+                    function.params.len() == params.len()
+                        && function.params.iter().zip(params).all(agree)
+                },
+            );
+        if self.types().compatible(earlier, item.ty) && matches_definition {
+            self.unit.globals[id].ty = self.unit.types.composite(item.ty, earlier);
+            return Ok(());
+        }
+        // gcc forgives a call that came before a `void` function, and its own guess at a type.
+        let guessed = self.histories[id].expansion.is_some();
+        if was_implicit && function.is_some_and(|function| guessed || function.result.is_void()) {
+            self.warn(
+                CONSTRAINT,
+                item.name.pos,
+                format!("conflicting types for {}", self.quote(item.name.name)),
+            );
+            self.forget_library_function(id);
+            self.unit.globals[id].ty = item.ty;
+            return Ok(());
+        }
+        Err(self.conflicting_types(item.name, item.ty, earlier, pos))
+    }
+
+    fn merge_linkage(&mut self, id: GlobalId, item: &Item, is_internal: bool) -> Checked<()> {
+        let Global { linkage, pos, thread_local, .. } = self.unit.globals[id];
+        let inherits = item.specified.storage == Some(StorageClass::Extern)
+            || self.types().is_function(item.ty);
+        let (this, that) = match linkage {
+            Linkage::External if is_internal && self.is_definition_replaceable(id) => {
+                self.unit.globals[id].linkage = Linkage::Internal;
+                return Ok(());
+            }
+            Linkage::External if is_internal => ("static", "non-static"),
+            Linkage::Internal if !is_internal && !inherits => ("non-static", "static"),
+            _ if thread_local && !item.specified.thread_local => {
+                ("non-thread-local", "thread-local")
+            }
+            _ if !thread_local && item.specified.thread_local => {
+                ("thread-local", "non-thread-local")
+            }
+            _ => return Ok(()),
+        };
+        let message = format!(
+            "{this} declaration of {} follows {that} declaration",
+            self.quote(item.name.name)
+        );
+        Err(self.conflict(item.name.pos, message, pos))
+    }
+
+    /// Adds what one declaration says to what is known of `id`.
+    pub(super) fn apply_to_global(&mut self, id: GlobalId, item: &Item) {
+        let (new, global) = (item.attributes, &mut self.unit.globals[id]);
+        (global.thread_local, global.constexpr) =
+            (item.specified.thread_local, item.specified.constexpr);
+        global.referenced |= new.unused || new.used;
+        let known = &mut global.attributes;
+        known.link_name = known.link_name.take().or(item.label.clone());
+        known.section = new.section.as_deref().map(Box::from).or(known.section.take());
+        known.alignment = known.alignment.max(new.alignment);
+        known.visibility = new.visibility.or(known.visibility).or(self.pragma_visibility);
+        known.common = new.common.or(known.common);
+        known.constructor = new.constructor.or(known.constructor);
+        known.destructor = new.destructor.or(known.destructor);
+        known.inlining =
+            known.inlining.filter(|&it| it == Inlining::Never).or(new.inlining).or(known.inlining);
+        known.effects = new.effects.or(known.effects);
+        known.weak |= new.weak;
+        known.used |= new.used;
+        known.no_return |= new.no_return;
+        known.cold |= new.cold;
+        if new.weak && global.linkage != Linkage::External {
+            self.error(
+                item.name.pos,
+                format!("the weak symbol {} must be public", self.quote(item.name.name)),
+            );
+        }
+        let history = &mut self.histories[id];
+        history.deprecated |= new.deprecated;
+        history.result_must_be_used |= new.result_must_be_used;
+        history.format = new.format.or(history.format);
+        if let Some(target) = new.alias.clone() {
+            self.aliases.push(Alias { global: id, target, is_reference: new.weak_reference });
+        }
+    }
+
+    pub(super) fn finish_linkage(&mut self, pragmas: &[SymbolPragma]) {
+        for pragma in pragmas {
+            self.symbol_pragma(*pragma);
+        }
+        for id in self.unit.globals.keys() {
+            match self.unit.globals[id].definition {
+                Definition::Tentative if self.unit.globals[id].linkage != Linkage::None => {
+                    self.finish_tentative(id)
+                }
+                Definition::Function(_) => {
+                    let inline_only = self.is_inline_only(id);
+                    let attributes = &mut self.unit.globals[id].attributes;
+                    attributes.inline_only = inline_only;
+                    attributes.inlining = attributes
+                        .inlining
+                        .or(self.histories[id].inline.then_some(Inlining::Suggested));
+                }
+                _ => {}
+            }
+        }
+        self.resolve_aliases();
+        for id in self.unit.globals.keys() {
+            self.warn_about_static(id);
+        }
+    }
+
+    fn symbol_pragma(&mut self, pragma: SymbolPragma) {
+        let (SymbolPragma::Weak(name)
+        | SymbolPragma::WeakAlias(name, _)
+        | SymbolPragma::Rename(name, _)) = pragma;
+        let mut id = self.linked.get(&name.name).copied();
+        if let SymbolPragma::WeakAlias(_, target) = pragma {
+            let ty =
+                self.linked.get(&target.name).map_or(Type::CHAR, |&it| self.unit.globals[it].ty);
+            let global = *id.get_or_insert_with(|| self.new_linked(name, ty, Linkage::External));
+            self.aliases.push(Alias {
+                global,
+                target: self.names.text(target.name).into(),
+                is_reference: false,
+            });
+        }
+        let Some(attributes) = id.map(|id| &mut self.unit.globals[id].attributes) else { return };
+        match pragma {
+            SymbolPragma::Rename(_, symbol) => {
+                attributes.link_name = Some(self.names.text(symbol.name).into())
+            }
+            _ => attributes.weak = true,
+        }
+    }
+
+    /// C17 6.9.2 §2.
+    fn finish_tentative(&mut self, id: GlobalId) {
+        let Global { name: Some(name), ty, pos, .. } = self.unit.globals[id] else { return };
+        if let Kind::Array(element, Length::Unknown) = self.types().kind(ty) {
+            self.warn(
+                CONSTRAINT,
+                pos,
+                format!("array {} is assumed to have one element", self.quote(name)),
+            );
+            self.unit.globals[id].ty = self.unit.types.array_of(element, 1);
+        } else {
+            let _ = self.require_size(ty, Ident { name, pos });
+        }
+    }
+
+    fn resolve_aliases(&mut self) {
+        let link_name =
+            |id: GlobalId| self.unit.globals[id].link_name(self.names).map(Rc::<str>::from);
+        let targets: FxHashMap<_, _> =
+            self.aliases.iter().map(|it| (it.global, Rc::clone(&it.target))).collect();
+        let is_defined =
+            |id: &GlobalId| !matches!(self.unit.globals[*id].definition, Definition::None);
+        let candidates = self
+            .unit
+            .globals
+            .keys()
+            .filter(|id| !targets.is_empty() && (is_defined(id) || targets.contains_key(id)));
+        let by_symbol: FxHashMap<_, _> =
+            candidates.filter_map(|id| Some((link_name(id)?, id))).collect();
+        for Alias { global, target, is_reference } in std::mem::take(&mut self.aliases) {
+            // The bound on the chain's length stops a cycle.
+            let chain =
+                std::iter::successors(by_symbol.get(&target), |id| by_symbol.get(targets.get(id)?));
+            let end = chain
+                .take(targets.len() + 1)
+                .last()
+                .copied()
+                .filter(|id| !targets.contains_key(id));
+            if let Some(end) = end {
+                self.unit.globals[end].referenced = true;
+            }
+            let alias = &mut self.unit.globals[global];
+            let pos = alias.pos;
+            match end {
+                _ if is_reference => {
+                    (alias.attributes.link_name, alias.attributes.weak) =
+                        (Some((*target).into()), true)
+                }
+                _ if matches!(
+                    alias.definition,
+                    Definition::Function(_) | Definition::Object(_)
+                ) =>
+                {
+                    self.error(pos, "an alias cannot have a definition of its own");
+                }
+                Some(end) => alias.definition = Definition::Alias(end),
+                None => {
+                    _ = self.error(pos, format!("the alias names the undefined symbol '{target}'"))
+                }
+            }
+        }
+    }
+
+    fn warn_about_static(&mut self, id: GlobalId) {
+        let global = &self.unit.globals[id];
+        let (Linkage::Internal, Some(name)) = (global.linkage, global.name) else { return };
+        let attributes = &global.attributes;
+        let runs_anyway = attributes.constructor.or(attributes.destructor).is_some();
+        let is_qualified = self.types().qualifiers(global.ty) != Qualifiers::NONE;
+        let warning = match global.definition {
+            _ if global.referenced || runs_anyway || self.histories[id].inline || is_qualified => {
+                return;
+            }
+            Definition::Function(_) => UNUSED_FUNCTION,
+            Definition::Tentative | Definition::Object(_) => UNUSED_VARIABLE,
+            _ => return,
+        };
+        self.warn(warning, global.pos, format!("{} defined but not used", self.quote(name)));
+    }
+}

@@ -1,0 +1,261 @@
+//! Lowers the typed tree to the flow graph.
+//!
+//! Lowering starts from what the unit exports and follows references, so the static and inline
+//! functions that headers are full of cost nothing unless they are used. A reference from code
+//! that cannot be reached does not count, as programs rely on gcc dropping it even at `-O0`.
+
+mod assembly;
+mod call;
+mod debug;
+mod emit;
+mod expression;
+mod function;
+mod place;
+mod statement;
+
+use std::collections::VecDeque;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use rustc_hash::{FxHashMap, FxHashSet};
+use vsdgc_flow::{
+    self as flow, Data, Inlining, Module, Pos, Relocation, Symbol, SymbolId, SymbolKind,
+};
+use vsdgc_syntax::Names;
+
+use crate::Options;
+use crate::tree::{Definition, Global, GlobalId, Image, Linkage, Unit};
+use crate::types::{Qualifiers, Type};
+
+/// The ABI aligns static arrays of at least this many bytes to as many.
+const ARRAY_ALIGNMENT: u32 = 16;
+
+/// Also gives the closing braces at which control runs off a function that should return a value.
+pub(crate) fn lower(unit: &Unit, names: &Names, options: &Options) -> (Module, Vec<Pos>) {
+    let mut lowering = ModuleLowering::new(unit, names, options);
+    for (id, global) in &unit.globals {
+        if is_root(global) {
+            lowering.symbol(id);
+        }
+    }
+    while let Some((id, symbol)) = lowering.undefined.pop_front() {
+        lowering.define(id, symbol);
+    }
+    let ModuleLowering { mut globals, mut functions, missing_returns, .. } = lowering;
+    globals.file_assembly = unit.file_assembly.clone();
+    functions.sort_by_key(|&(ordinal, _)| ordinal);
+    let functions = functions.into_iter().map(|(_, function)| function).collect();
+    (Module { globals, functions }, missing_returns)
+}
+
+/// Whether `global` is emitted whether or not anything refers to it.
+fn is_root(global: &Global) -> bool {
+    let attributes = &global.attributes;
+    let wanted = global.linkage == Linkage::External
+        || attributes.used
+        || attributes.constructor.or(attributes.destructor).is_some();
+    wanted && is_defined(global)
+}
+
+/// Whether the unit holds the definition that the linker will see.
+fn is_defined(global: &Global) -> bool {
+    !matches!(global.definition, Definition::None) && !global.attributes.inline_only
+}
+
+struct ModuleLowering<'a> {
+    unit: &'a Unit,
+    names: &'a Names,
+    options: &'a Options,
+    globals: flow::Globals,
+    /// The functions lowered, each with its place in the source.
+    functions: Vec<(usize, flow::Function)>,
+    symbols: SecondaryMap<GlobalId, Option<SymbolId>>,
+    /// The declaration that speaks for each name of the object file; through `asm` labels, several
+    /// may have one name.
+    owners: FxHashMap<&'a str, GlobalId>,
+    /// The names that `asm` labels and builtins use.
+    renamed_to: FxHashSet<&'a str>,
+    /// The private copies of inline definitions that calls must use.
+    inline_copies: FxHashMap<GlobalId, SymbolId>,
+    /// Symbols whose definitions are yet to be lowered.
+    undefined: VecDeque<(GlobalId, SymbolId)>,
+    missing_returns: Vec<Pos>,
+    debug_types: FxHashMap<Type, flow::debug::TypeId>,
+}
+
+impl<'a> ModuleLowering<'a> {
+    fn new(unit: &'a Unit, names: &'a Names, options: &'a Options) -> ModuleLowering<'a> {
+        let mut lowering = ModuleLowering {
+            unit,
+            names,
+            options,
+            globals: flow::Globals::default(),
+            functions: Vec::new(),
+            symbols: SecondaryMap::new(),
+            owners: FxHashMap::default(),
+            renamed_to: FxHashSet::default(),
+            inline_copies: FxHashMap::default(),
+            undefined: VecDeque::new(),
+            missing_returns: Vec::new(),
+            debug_types: FxHashMap::default(),
+        };
+        for (id, global) in &unit.globals {
+            lowering.renamed_to.extend(global.attributes.link_name.as_deref());
+            if is_defined(global)
+                && let Some(name) = global.link_name(names)
+            {
+                lowering.owners.insert(name, id);
+            }
+        }
+        lowering
+    }
+
+    /// The declaration that says most about what `id` refers to.
+    fn owner(&mut self, id: GlobalId) -> GlobalId {
+        match self.unit.globals[id].link_name(self.names) {
+            Some(name) => *self.owners.entry(name).or_insert(id),
+            None => id,
+        }
+    }
+
+    /// The symbol for `id`, whose definition will then be lowered too.
+    fn symbol(&mut self, id: GlobalId) -> SymbolId {
+        if let Some(symbol) = self.symbols[id] {
+            return symbol;
+        }
+        let owner = self.owner(id);
+        let symbol = self.symbols[owner].unwrap_or_else(|| {
+            let symbol = self.globals.symbols.push(self.describe(owner));
+            self.undefined.push_back((owner, symbol));
+            symbol
+        });
+        (self.symbols[owner], self.symbols[id]) = (Some(symbol), Some(symbol));
+        symbol
+    }
+
+    /// The symbol that a call of `id` goes to. An inline definition that must always be inlined
+    /// may have no external counterpart, so it gets a private copy.
+    fn callee_symbol(&mut self, id: GlobalId) -> SymbolId {
+        let global = &self.unit.globals[id];
+        if !global.attributes.inline_only || global.attributes.inlining != Some(Inlining::Always) {
+            return self.symbol(id);
+        }
+        let name = global.link_name(self.names).unwrap_or_default();
+        *self.inline_copies.entry(id).or_insert_with(|| {
+            let copy = Symbol::new(
+                format!("{name}.inline"),
+                SymbolKind::Function,
+                flow::Linkage::Internal,
+            );
+            let symbol = self.globals.symbols.push(Symbol { pos: global.pos, ..copy });
+            self.undefined.push_back((id, symbol));
+            symbol
+        })
+    }
+
+    fn describe(&self, id: GlobalId) -> Symbol {
+        let (global, types) = (&self.unit.globals[id], &self.unit.types);
+        let attributes = &global.attributes;
+        let name = match (global.link_name(self.names), global.name) {
+            (Some(name), _) => name.to_owned(),
+            (None, Some(name)) => format!("{}.{}", self.names.text(name), id.index()),
+            (None, None) => format!(".L.literal.{}", id.index()),
+        };
+        let is_function = types.is_function(global.ty);
+        let kind = if is_function { SymbolKind::Function } else { SymbolKind::Data(None) };
+        let mut align = attributes.alignment.unwrap_or_else(|| types.align_of(global.ty));
+        let is_large_array =
+            types.is_array(global.ty) && types.size_of(global.ty) >= ARRAY_ALIGNMENT.into();
+        if is_large_array
+            && global.name.is_some()
+            && attributes.section.is_none()
+            && is_defined(global)
+        {
+            align = align.max(ARRAY_ALIGNMENT);
+        }
+        let exported = is_defined(global) && global.linkage == Linkage::External;
+        let usual_visibility = if exported { self.options.visibility } else { Default::default() };
+        Symbol {
+            visibility: attributes.visibility.unwrap_or(usual_visibility),
+            thread_local: global.thread_local,
+            section: attributes.section.as_deref().map(str::to_owned),
+            align,
+            used: attributes.used,
+            pos: global.pos,
+            ..Symbol::new(name, kind, self.linkage(global))
+        }
+    }
+
+    fn linkage(&self, global: &Global) -> flow::Linkage {
+        let attributes = &global.attributes;
+        let may_be_common = attributes.section.is_none() && !global.thread_local;
+        let common = may_be_common && attributes.common.unwrap_or(self.options.common);
+        match global.definition {
+            Definition::None if attributes.weak => flow::Linkage::Weak,
+            Definition::None => flow::Linkage::External,
+            _ if global.linkage != Linkage::External => flow::Linkage::Internal,
+            _ if attributes.weak => flow::Linkage::Weak,
+            _ if attributes.inline_only && self.can_inline(global) => flow::Linkage::InlineOnly,
+            Definition::Tentative if common => flow::Linkage::Common,
+            _ => flow::Linkage::External,
+        }
+    }
+
+    /// Whether an inline definition is worth having. One that reaches the external definition
+    /// under another name, as glibc's do, would seem to call itself.
+    fn can_inline(&self, global: &Global) -> bool {
+        let renamed_to =
+            global.link_name(self.names).is_some_and(|it| self.renamed_to.contains(it));
+        self.options.source.optimize && !renamed_to
+    }
+
+    fn define(&mut self, id: GlobalId, symbol: SymbolId) {
+        let global = &self.unit.globals[id];
+        let data = match &global.definition {
+            Definition::None => return,
+            Definition::Function(function) => {
+                use flow::Linkage::{InlineOnly, Internal};
+                if is_defined(global)
+                    || matches!(self.globals.symbols[symbol].linkage, InlineOnly | Internal)
+                {
+                    let lowered = function::lower(self, global, function, symbol);
+                    self.functions.push((function.ordinal, lowered));
+                    self.globals
+                        .constructors
+                        .extend(global.attributes.constructor.map(|it| (symbol, it)));
+                    self.globals
+                        .destructors
+                        .extend(global.attributes.destructor.map(|it| (symbol, it)));
+                }
+                return;
+            }
+            Definition::Alias(target) => {
+                self.globals.symbols[symbol].kind = SymbolKind::Alias(self.symbol(*target));
+                return;
+            }
+            Definition::Tentative => {
+                Data { size: self.unit.types.size_of(global.ty), ..Data::default() }
+            }
+            Definition::String(bytes) => {
+                Data { size: bytes.len() as u64, bytes: bytes.to_vec(), ..Data::default() }
+            }
+            Definition::Object(image) => self.data(image),
+        };
+        let types = &self.unit.types;
+        let read_only = types.qualifiers(global.ty).contains(Qualifiers::CONST)
+            && !types.has_qualified_part(global.ty, Qualifiers::VOLATILE)
+            && self.globals.symbols[symbol].linkage != flow::Linkage::Common
+            || matches!(global.definition, Definition::String(_));
+        self.globals.symbols[symbol].kind = SymbolKind::Data(Some(Data { read_only, ..data }));
+        if self.options.debug && global.linkage != Linkage::None {
+            let variable = self.describe_static(global, symbol);
+            self.globals.debug.objects.extend(variable);
+        }
+    }
+
+    fn data(&mut self, image: &Image) -> Data {
+        let relocate =
+            |&(offset, target, addend)| Relocation { offset, symbol: self.symbol(target), addend };
+        let relocations = image.addresses.iter().map(relocate).collect();
+        Data { size: image.size, bytes: image.bytes.clone(), relocations, read_only: false }
+    }
+}

@@ -1,0 +1,486 @@
+//! C types (C17 6.2.5).
+//!
+//! A [`Type`] is a small handle: an interned [`Kind`] together with what a declaration may add
+//! without making another type of it, namely qualifiers, an alignment and `may_alias`. The
+//! qualifiers of an array are those of its elements, and are stored there.
+
+mod display;
+mod layout;
+mod relations;
+mod scalar;
+
+use std::ops::{BitOr, Index, IndexMut};
+use std::rc::Rc;
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::FxHashMap;
+use vsdgc_flow as flow;
+use vsdgc_syntax::Name;
+
+pub(crate) use layout::{BitField, Field, FieldRequest, Layout, Packing};
+pub(crate) use scalar::{Floating, Integer};
+
+use crate::tree::LocalId;
+
+/// A set of type qualifiers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Qualifiers(u8);
+
+impl Qualifiers {
+    pub(crate) const NONE: Qualifiers = Qualifiers(0);
+    pub(crate) const CONST: Qualifiers = Qualifiers(1);
+    pub(crate) const VOLATILE: Qualifiers = Qualifiers(2);
+    pub(crate) const RESTRICT: Qualifiers = Qualifiers(4);
+    pub(crate) const ATOMIC: Qualifiers = Qualifiers(8);
+
+    pub(crate) fn contains(self, other: Qualifiers) -> bool {
+        self.0 & other.0 == other.0
+    }
+
+    pub(crate) fn without(self, other: Qualifiers) -> Qualifiers {
+        Qualifiers(self.0 & !other.0)
+    }
+}
+
+impl BitOr for Qualifiers {
+    type Output = Qualifiers;
+
+    fn bitor(self, other: Qualifiers) -> Qualifiers {
+        Qualifiers(self.0 | other.0)
+    }
+}
+
+/// A possibly qualified type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Type {
+    kind: u32,
+    pub(crate) qualifiers: Qualifiers,
+    /// The logarithm of the alignment that an attribute gave the type.
+    alignment: Option<u8>,
+    /// Accesses of this type may touch objects of any type.
+    pub(crate) may_alias: bool,
+}
+
+impl Type {
+    /// No object may be larger, so that differences of pointers fit `ptrdiff_t`.
+    pub(crate) const LARGEST_SIZE: u64 = i64::MAX as u64;
+
+    /// The type of whatever has already been diagnosed. It is accepted everywhere.
+    pub(crate) const ERROR: Type = Type::plain(0);
+    pub(crate) const VOID: Type = Type::plain(1);
+    pub(crate) const NULLPTR: Type = Type::plain(2);
+    pub(crate) const VOID_POINTER: Type = Type::plain(3);
+    pub(crate) const BOOL: Type = Type::integer(Integer::Bool);
+    pub(crate) const CHAR: Type = Type::integer(Integer::Char);
+    pub(crate) const UNSIGNED_CHAR: Type = Type::integer(Integer::UnsignedChar);
+    pub(crate) const INT: Type = Type::integer(Integer::Int);
+    pub(crate) const UNSIGNED: Type = Type::integer(Integer::UnsignedInt);
+    /// `long`, which is also `ptrdiff_t`.
+    pub(crate) const LONG: Type = Type::integer(Integer::Long);
+    /// `unsigned long`, which is also `size_t`.
+    pub(crate) const SIZE: Type = Type::integer(Integer::UnsignedLong);
+    pub(crate) const FLOAT: Type = Type::floating(Floating::Float);
+    pub(crate) const DOUBLE: Type = Type::floating(Floating::Double);
+
+    const FIRST_INTEGER: u32 = 4;
+    const FIRST_FLOATING: u32 = Type::FIRST_INTEGER + Integer::ALL.len() as u32;
+
+    const fn plain(kind: u32) -> Type {
+        Type { kind, qualifiers: Qualifiers::NONE, alignment: None, may_alias: false }
+    }
+
+    pub(crate) const fn integer(integer: Integer) -> Type {
+        Type::plain(Type::FIRST_INTEGER + integer as u32)
+    }
+
+    pub(crate) const fn floating(floating: Floating) -> Type {
+        Type::plain(Type::FIRST_FLOATING + floating as u32)
+    }
+
+    /// Whether two types are identical but for their outermost qualifiers and attributes.
+    pub(crate) fn is(self, other: Type) -> bool {
+        self.kind == other.kind
+    }
+
+    pub(crate) fn is_error(self) -> bool {
+        self.is(Type::ERROR)
+    }
+
+    pub(crate) fn is_void(self) -> bool {
+        self.is(Type::VOID)
+    }
+
+    pub(crate) fn has(self, qualifiers: Qualifiers) -> bool {
+        self.qualifiers.contains(qualifiers)
+    }
+
+    pub(crate) fn unqualified(self) -> Type {
+        Type { qualifiers: Qualifiers::NONE, ..self }
+    }
+
+    /// The type with its alignment replaced by `alignment`, a power of two.
+    pub(crate) fn aligned(self, alignment: u32) -> Type {
+        Type { alignment: Some(alignment.ilog2() as u8), ..self }
+    }
+
+    /// The type with the alignment that it has when no attribute says otherwise.
+    pub(crate) fn without_alignment(self) -> Type {
+        Type { alignment: None, ..self }
+    }
+}
+
+/// What a type is, apart from its qualifiers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Kind {
+    Error,
+    Void,
+    NullPointer,
+    Integer(Integer),
+    Floating(Floating),
+    Enum(EnumId),
+    /// A complex number with parts of the given type.
+    Complex(Type),
+    /// A GNU vector of the given number of elements.
+    Vector(Type, u32),
+    Pointer(Type),
+    Array(Type, Length),
+    Function(FunctionTypeId),
+    Record(RecordId),
+}
+
+/// The number of elements in an array.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Length {
+    /// `[]`: the type is incomplete.
+    Unknown,
+    Fixed(u64),
+    /// The number was computed into a `size_t` variable when the declarator was reached.
+    Variable(LocalId),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct FunctionTypeId(u32);
+entity_impl!(FunctionTypeId, "function");
+
+/// What a function takes and returns.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct FunctionType {
+    pub(crate) result: Type,
+    /// The adjusted, unqualified types of the parameters.
+    pub(crate) params: Vec<Type>,
+    pub(crate) variadic: bool,
+    /// The parameters are known; otherwise this is an old-style `()`.
+    pub(crate) prototyped: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct RecordId(u32);
+entity_impl!(RecordId, "record");
+
+/// A structure or union.
+#[derive(Debug)]
+pub(crate) struct Record {
+    pub(crate) tag: Option<Name>,
+    pub(crate) is_union: bool,
+    /// As a parameter, the union accepts an argument for any of its members.
+    pub(crate) transparent: bool,
+    pub(crate) may_alias: bool,
+    /// Absent while the type is incomplete.
+    pub(crate) layout: Option<Layout>,
+}
+
+impl Record {
+    pub(crate) fn incomplete(tag: Option<Name>, is_union: bool) -> Record {
+        Record { tag, is_union, transparent: false, may_alias: false, layout: None }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct EnumId(u32);
+entity_impl!(EnumId, "enum");
+
+/// An enumeration.
+#[derive(Debug)]
+pub(crate) struct Enum {
+    pub(crate) tag: Option<Name>,
+    /// The compatible integer type; absent while the type is incomplete.
+    pub(crate) underlying: Option<Integer>,
+    /// The underlying type was written (C23 6.7.2.2).
+    pub(crate) fixed: bool,
+    pub(crate) enumerators: Vec<(Name, i128)>,
+}
+
+/// Every type of a translation unit.
+pub(crate) struct Types {
+    kinds: Vec<Kind>,
+    /// For each kind, the longest chain of derivations that makes it.
+    depths: Vec<u32>,
+    kind_indices: FxHashMap<Kind, u32>,
+    functions: PrimaryMap<FunctionTypeId, Rc<FunctionType>>,
+    function_ids: FxHashMap<Rc<FunctionType>, FunctionTypeId>,
+    pub(crate) records: PrimaryMap<RecordId, Record>,
+    pub(crate) enums: PrimaryMap<EnumId, Enum>,
+    char_is_signed: bool,
+}
+
+impl Types {
+    pub(crate) fn new(char_is_signed: bool) -> Types {
+        let mut types = Types {
+            kinds: Vec::new(),
+            depths: Vec::new(),
+            kind_indices: FxHashMap::default(),
+            functions: PrimaryMap::new(),
+            function_ids: FxHashMap::default(),
+            records: PrimaryMap::new(),
+            enums: PrimaryMap::new(),
+            char_is_signed,
+        };
+        // The constants of `Type` rely on this order.
+        let fixed = [Kind::Error, Kind::Void, Kind::NullPointer, Kind::Pointer(Type::VOID)];
+        let integers = Integer::ALL.map(Kind::Integer);
+        for kind in fixed.into_iter().chain(integers).chain(Floating::ALL.map(Kind::Floating)) {
+            types.intern(kind);
+        }
+        types
+    }
+
+    pub(crate) fn intern(&mut self, kind: Kind) -> Type {
+        if let Some(&index) = self.kind_indices.get(&kind) {
+            return Type::plain(index);
+        }
+        let depth = match kind {
+            Kind::Pointer(inner) | Kind::Array(inner, _) => self.depth(inner) + 1,
+            Kind::Function(id) => {
+                let FunctionType { result, params, .. } = &*self.functions[id];
+                params.iter().fold(self.depth(*result), |depth, &it| depth.max(self.depth(it))) + 1
+            }
+            _ => 0,
+        };
+        let index = self.kinds.len() as u32;
+        self.kinds.push(kind);
+        self.depths.push(depth);
+        self.kind_indices.insert(kind, index);
+        Type::plain(index)
+    }
+
+    /// How many pointer, array and function derivations deep `ty` is.
+    pub(crate) fn depth(&self, ty: Type) -> u32 {
+        self.depths[ty.kind as usize]
+    }
+
+    pub(crate) fn kind(&self, ty: Type) -> Kind {
+        self.kinds[ty.kind as usize]
+    }
+
+    pub(crate) fn pointer_to(&mut self, pointee: Type) -> Type {
+        if pointee.is_error() { Type::ERROR } else { self.intern(Kind::Pointer(pointee)) }
+    }
+
+    pub(crate) fn array_of(&mut self, element: Type, length: u64) -> Type {
+        self.intern(Kind::Array(element, Length::Fixed(length)))
+    }
+
+    pub(crate) fn function(&mut self, function: FunctionType) -> Type {
+        let id = self.function_ids.get(&function).copied().unwrap_or_else(|| {
+            let function = Rc::new(function);
+            let id = self.functions.push(Rc::clone(&function));
+            self.function_ids.insert(function, id);
+            id
+        });
+        self.intern(Kind::Function(id))
+    }
+
+    /// The type of functions with a prototype and no unnamed arguments.
+    pub(crate) fn prototype(&mut self, result: Type, params: Vec<Type>) -> Type {
+        self.function(FunctionType { result, params, variadic: false, prototyped: true })
+    }
+
+    /// `ty` with more qualifiers.
+    pub(crate) fn qualified(&mut self, ty: Type, qualifiers: Qualifiers) -> Type {
+        self.requalified(ty, self.qualifiers(ty) | qualifiers)
+    }
+
+    /// `ty` with exactly the given qualifiers.
+    pub(crate) fn requalified(&mut self, ty: Type, qualifiers: Qualifiers) -> Type {
+        match self.kind(ty) {
+            Kind::Array(..) if self.qualifiers(ty) == qualifiers => ty,
+            Kind::Array(element, length) => {
+                let element = self.requalified(element, qualifiers);
+                Type { kind: self.intern(Kind::Array(element, length)).kind, ..ty }
+            }
+            Kind::Function(_) => ty,
+            _ => Type { qualifiers, ..ty },
+        }
+    }
+
+    /// The qualifiers of `ty`, or of its elements.
+    pub(crate) fn qualifiers(&self, ty: Type) -> Qualifiers {
+        self.innermost_element(ty).qualifiers
+    }
+
+    /// `ty` with all array dimensions removed.
+    pub(crate) fn innermost_element(&self, mut ty: Type) -> Type {
+        while let Kind::Array(element, _) = self.kind(ty) {
+            ty = element;
+        }
+        ty
+    }
+
+    /// The integer type that `ty` is or, for an enumeration, is compatible with.
+    pub(crate) fn as_integer(&self, ty: Type) -> Option<Integer> {
+        match self.kind(ty) {
+            Kind::Integer(integer) => Some(integer),
+            Kind::Enum(id) => Some(self.enums[id].underlying.unwrap_or(Integer::UnsignedInt)),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn as_function(&self, ty: Type) -> Option<Rc<FunctionType>> {
+        let Kind::Function(id) = self.kind(ty) else { return None };
+        Some(Rc::clone(&self.functions[id]))
+    }
+
+    pub(crate) fn as_record(&self, ty: Type) -> Option<RecordId> {
+        let Kind::Record(id) = self.kind(ty) else { return None };
+        Some(id)
+    }
+
+    pub(crate) fn pointee(&self, ty: Type) -> Option<Type> {
+        let Kind::Pointer(pointee) = self.kind(ty) else { return None };
+        Some(pointee)
+    }
+
+    /// The type and number of the parts of a complex number or a vector.
+    pub(crate) fn parts(&self, ty: Type) -> Option<(Type, u32)> {
+        match self.kind(ty) {
+            Kind::Complex(part) => Some((part, 2)),
+            Kind::Vector(element, count) => Some((element, count)),
+            _ => None,
+        }
+    }
+
+    /// The members of a record; none while it is incomplete.
+    pub(crate) fn fields(&self, record: RecordId) -> &[Field] {
+        self[record].layout.as_ref().map_or(&[], |layout| &layout.fields)
+    }
+
+    /// The type of the register that holds a value of `ty`, unless such values live in memory.
+    pub(crate) fn machine(&self, ty: Type) -> Option<flow::Type> {
+        match self.kind(ty) {
+            Kind::Pointer(_) | Kind::NullPointer => Some(flow::Type::POINTER),
+            Kind::Floating(floating) => Some(floating.machine()),
+            _ => self.as_integer(ty).map(Integer::machine),
+        }
+    }
+
+    pub(crate) fn is_signed(&self, ty: Type) -> bool {
+        match self.as_integer(ty) {
+            Some(Integer::Char) => self.char_is_signed,
+            Some(integer) => integer.with_sign(true) == integer,
+            None => false,
+        }
+    }
+
+    pub(crate) fn is_bool(&self, ty: Type) -> bool {
+        self.as_integer(ty) == Some(Integer::Bool)
+    }
+
+    pub(crate) fn is_integer(&self, ty: Type) -> bool {
+        matches!(self.kind(ty), Kind::Integer(_) | Kind::Enum(_))
+    }
+
+    pub(crate) fn is_floating(&self, ty: Type) -> bool {
+        matches!(self.kind(ty), Kind::Floating(_))
+    }
+
+    pub(crate) fn is_real(&self, ty: Type) -> bool {
+        self.is_integer(ty) || self.is_floating(ty)
+    }
+
+    pub(crate) fn is_complex(&self, ty: Type) -> bool {
+        matches!(self.kind(ty), Kind::Complex(_))
+    }
+
+    pub(crate) fn is_vector(&self, ty: Type) -> bool {
+        matches!(self.kind(ty), Kind::Vector(..))
+    }
+
+    pub(crate) fn is_arithmetic(&self, ty: Type) -> bool {
+        self.is_real(ty) || self.is_complex(ty)
+    }
+
+    pub(crate) fn is_pointer(&self, ty: Type) -> bool {
+        matches!(self.kind(ty), Kind::Pointer(_))
+    }
+
+    pub(crate) fn is_scalar(&self, ty: Type) -> bool {
+        self.is_arithmetic(ty) || self.is_pointer(ty) || ty.is(Type::NULLPTR)
+    }
+
+    pub(crate) fn is_array(&self, ty: Type) -> bool {
+        matches!(self.kind(ty), Kind::Array(..))
+    }
+
+    /// Whether `ty` is an array of unknown length.
+    pub(crate) fn is_unsized_array(&self, ty: Type) -> bool {
+        matches!(self.kind(ty), Kind::Array(_, Length::Unknown))
+    }
+
+    pub(crate) fn is_function(&self, ty: Type) -> bool {
+        matches!(self.kind(ty), Kind::Function(_))
+    }
+
+    /// Whether the size of `ty` is known only at run time.
+    pub(crate) fn is_variable_length(&self, mut ty: Type) -> bool {
+        while let Kind::Array(element, length) = self.kind(ty) {
+            if let Length::Variable(_) = length {
+                return true;
+            }
+            ty = element;
+        }
+        false
+    }
+
+    /// Whether `ty` is derived from a variable length array (C17 6.7.6).
+    pub(crate) fn is_variably_modified(&self, mut ty: Type) -> bool {
+        loop {
+            ty = match self.kind(ty) {
+                Kind::Array(_, Length::Variable(_)) => return true,
+                Kind::Array(inner, _) | Kind::Pointer(inner) => inner,
+                Kind::Function(id) => self.functions[id].result,
+                _ => return false,
+            }
+        }
+    }
+
+    /// Whether objects of `ty` have a size.
+    pub(crate) fn is_complete(&self, ty: Type) -> bool {
+        match self.kind(ty) {
+            Kind::Void | Kind::Function(_) | Kind::Array(_, Length::Unknown) => false,
+            Kind::Record(id) => self[id].layout.is_some(),
+            Kind::Enum(id) => self.enums[id].underlying.is_some(),
+            _ => true,
+        }
+    }
+
+    /// Whether an object of `ty` is, or has a part that is, qualified with all of `qualifiers`.
+    pub(crate) fn has_qualified_part(&self, ty: Type, qualifiers: Qualifiers) -> bool {
+        let ty = self.innermost_element(ty);
+        let layout = self.as_record(ty).and_then(|record| self[record].layout.as_ref());
+        ty.has(qualifiers) || layout.is_some_and(|it| it.member_qualifiers.contains(qualifiers))
+    }
+}
+
+impl Index<RecordId> for Types {
+    type Output = Record;
+
+    fn index(&self, id: RecordId) -> &Record {
+        &self.records[id]
+    }
+}
+
+impl IndexMut<RecordId> for Types {
+    fn index_mut(&mut self, id: RecordId) -> &mut Record {
+        &mut self.records[id]
+    }
+}
