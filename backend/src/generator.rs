@@ -102,12 +102,13 @@ impl CodeGenerator {
         globals: &Globals,
     ) -> Result<CompiledFunction, Error> {
         let options = &self.options;
-        let Lowered { clif, notes, slots } =
+        let Lowered { clif, mut notes, slots } =
             lower(function, globals, options, self.faithful.frontend_config())?;
         let text = options.keep_clif.then(|| clif.display().to_string());
 
         let is_delicate = notes.orders_loads || notes.calls_setjmp;
         let isa = self.optimizing.as_ref().filter(|_| !is_delicate).unwrap_or(&self.faithful);
+        let last_slot = clif.sized_stack_slots.last().map(|(slot, data)| (slot, data.size));
         let mut context = Context::for_function(clif);
         let compiled = context.compile(&**isa, &mut ControlPlane::default()).map_err(|error| {
             Error::at(
@@ -115,12 +116,13 @@ impl CodeGenerator {
                 format!("Cranelift cannot compile this function: {:?}", error.inner),
             )
         })?;
+        let layout = compiled.buffer.frame_layout().expect("a function has a frame");
+        notes.slot_bytes =
+            last_slot.map_or(0, |(slot, size)| layout.stackslots[slot].offset + size);
         let code = machine::finish(compiled, &notes, options, function.pos);
 
         let mut places = SecondaryMap::new();
-        if let Some(layout) =
-            compiled.buffer.frame_layout().filter(|_| options.debug && !options.optimized)
-        {
+        if options.debug && !options.optimized {
             for (id, slot) in function.slots.iter() {
                 places[id] = slots[id].map(|stack_slot| SlotPlace {
                     offset: i64::from(layout.stackslots[stack_slot].offset)

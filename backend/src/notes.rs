@@ -20,6 +20,8 @@ pub(crate) struct Notes {
     /// The size and alignment of the area for outgoing arguments, the lowest of the stack slots.
     pub outgoing_bytes: u32,
     pub outgoing_align: u32,
+    /// The size of all the stack slots, above which the spill slots begin.
+    pub slot_bytes: u32,
     /// The code reads the frame pointer.
     pub reads_frame_pointer: bool,
     /// The stack pointer moves, or is realigned, after the prologue.

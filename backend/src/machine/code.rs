@@ -41,6 +41,8 @@ pub(super) struct Block {
     pub exit: Exit,
     pub exit_pos: Pos,
     pub cold: bool,
+    /// Where Cranelift placed the block, which breaks ties in the layout.
+    pub rank: u32,
     /// The prologue has not run when the block starts.
     pub frameless: bool,
 }
@@ -61,6 +63,17 @@ pub(super) enum Exit {
     /// The last instruction leaves the function or traps.
     #[default]
     Stop,
+}
+
+impl Exit {
+    /// The targets, other than those in a table.
+    pub(super) fn targets_mut(&mut self) -> &mut [BlockId] {
+        match self {
+            Exit::Jump(target) => std::slice::from_mut(target),
+            Exit::Branch { targets, .. } => targets,
+            Exit::Table(_) | Exit::Return | Exit::Stop => &mut [],
+        }
+    }
 }
 
 /// A jump table. Each entry is the distance from the table to its target.

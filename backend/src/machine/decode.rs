@@ -186,7 +186,7 @@ impl Output<'_> {
             table.targets = targets.iter().copied().map(block_at).collect();
         }
         let exit_pos = last.site.filter(|_| dropped > 0).map_or(Pos::NONE, |site| site.pos);
-        Block { insts, exit, exit_pos, ..Block::default() }
+        Block { insts, exit, exit_pos, rank: last.x86.ip32(), ..Block::default() }
     }
 
     fn translate(&self, step: &Step, code: &mut Code, insts: &mut Vec<Inst>) {

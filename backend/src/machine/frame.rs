@@ -12,6 +12,7 @@ use vsdgc_flow::{Function, Pos};
 use super::code::{Block, Code, Exit, Inst, address};
 use super::effects::{PRESERVED, Registers};
 use super::expand::align_stack;
+use super::shrink_wrap::shrink_wrap;
 use crate::Options;
 use crate::abi::STACK_ALIGN;
 use crate::notes::{Notes, Route};
@@ -69,19 +70,32 @@ pub(super) fn build(
     let calls_with_frame = calls > code.blocks.values().filter(|block| is_tail_call(block)).count();
     let frame = Frame::new(code, notes, options, storage_bytes, calls_with_frame);
 
+    let may_delay =
+        !frame.has_frame_pointer && !options.small && frame.depth > Unwind::AT_ENTRY.offset;
+    let prologues = may_delay.then(|| shrink_wrap(code, is_tail_call)).flatten();
+    for id in prologues.unwrap_or_else(|| vec![Function::ENTRY]) {
+        code.blocks[id].insts = frame.prologue(notes, pos);
+        code.blocks[id].frameless = true;
+    }
     for block in code.blocks.values_mut().filter(|block| block.exit == Exit::Return) {
         let leave = match is_tail_call(block).then(|| block.insts.pop()).flatten() {
             Some(call) => jump_instead(call),
             None => Inst::new(Instruction::with(Opcode::Retnq), block.exit_pos),
         };
-        block.insts.extend(frame.epilogue(notes, leave.pos));
+        if !block.frameless {
+            block.insts.extend(frame.epilogue(notes, leave.pos));
+        }
         block.insts.push(leave);
         block.exit = Exit::Stop;
     }
-    let entry = &mut code.blocks[Function::ENTRY];
-    entry.insts = frame.prologue(notes, pos);
-    entry.frameless = true;
     frame
+}
+
+pub(super) fn needs_frame_pointer(notes: &Notes, options: &Options) -> bool {
+    !options.optimized
+        || options.frame_pointers
+        || notes.reads_frame_pointer
+        || notes.moves_stack_pointer
 }
 
 /// Whether the block returns straight after a call whose target is known without the frame.
@@ -113,10 +127,7 @@ impl Frame {
         storage_bytes: u32,
         calls: bool,
     ) -> Frame {
-        let has_frame_pointer = !options.optimized
-            || options.frame_pointers
-            || notes.reads_frame_pointer
-            || notes.moves_stack_pointer;
+        let has_frame_pointer = needs_frame_pointer(notes, options);
         let mut written = code.insts().fold(Registers::NONE, |all, inst| all | inst.effects.writes);
         if has_frame_pointer {
             written |= Registers::of(RBP);

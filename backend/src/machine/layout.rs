@@ -56,24 +56,25 @@ fn place(code: &Code, edges: &Edges, loops: &Loops) -> Vec<BlockId> {
         }
     }
     // A header ranks with the code around its loop, which has not been entered yet.
-    let urgency = |block| {
+    let entry = |block| {
         let depth = loops.depth(block) - u32::from(loops.headed_by(block).is_some());
-        (is_cold(block), Reverse(depth))
+        ((is_cold(block), Reverse(depth)), code.blocks[block].rank, block)
     };
 
     let mut order = Vec::with_capacity(edges.order().len());
-    let mut ready = BTreeSet::from([(urgency(Function::ENTRY), Function::ENTRY)]);
+    let mut ready = BTreeSet::from([entry(Function::ENTRY)]);
     let mut follower = None;
     while let Some(&first) = ready.first() {
-        let chosen = follower.take().filter(|&(urgency, _)| urgency == first.0).unwrap_or(first);
+        let chosen = follower.filter(|next: &(_, _, _)| next.0 == first.0).unwrap_or(first);
+        follower = None;
         ready.remove(&chosen);
-        let block = chosen.1;
+        let block = chosen.2;
         order.push(block);
         for &target in code.successors(block) {
             if is_forward(block, target) && (!is_cold(block) || waits_for_cold.contains(target)) {
                 awaited[target] -= 1;
                 if awaited[target] == 0 {
-                    let entry = (urgency(target), target);
+                    let entry = entry(target);
                     ready.insert(entry);
                     follower = Some(follower.map_or(entry, |other| entry.min(other)));
                 }

@@ -15,6 +15,8 @@ mod frame;
 mod layout;
 mod liveness;
 mod peephole;
+mod shrink_wrap;
+mod spare_register;
 mod tidy;
 mod x87;
 
@@ -41,6 +43,9 @@ pub(crate) fn finish(
         tidy::join_blocks(&mut code);
         if !options.small {
             tidy::duplicate_tails(&mut code);
+        }
+        if !frame::needs_frame_pointer(notes, options) {
+            spare_register::use_spare_register(&mut code, notes.slot_bytes);
         }
         peephole::simplify(&mut code, notes);
         tidy::join_blocks(&mut code);

@@ -46,15 +46,11 @@ fn skip_empty_blocks(code: &mut Code) {
     }
     let redirect = |target: &mut BlockId| *target = destinations[*target].unwrap_or(*target);
     for block in code.blocks.values_mut() {
-        match &mut block.exit {
-            Exit::Jump(target) => redirect(target),
-            Exit::Branch { targets, .. } => {
-                targets.iter_mut().for_each(redirect);
-                if targets[0] == targets[1] {
-                    block.exit = Exit::Jump(targets[0]);
-                }
-            }
-            Exit::Table(_) | Exit::Return | Exit::Stop => {}
+        block.exit.targets_mut().iter_mut().for_each(redirect);
+        if let Exit::Branch { targets: [unmet, met], .. } = block.exit
+            && unmet == met
+        {
+            block.exit = Exit::Jump(met);
         }
     }
     code.tables.iter_mut().flat_map(|table| &mut table.targets).for_each(redirect);
