@@ -192,6 +192,9 @@ impl Preprocessor<'_> {
         if name.kind != Kind::End {
             self.require(name, Kind::String, "a file name in quotes")?;
             origin.name = unquote(name.spelling(self.names), name.pos, self.diagnostics).into();
+            if self.preprocessed {
+                self.sources.original_name.get_or_insert_with(|| origin.name.clone());
+            }
             if is_marker {
                 transition = self.marker_flags(number.pos, &mut origin);
             }

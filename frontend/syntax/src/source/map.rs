@@ -87,6 +87,7 @@ pub struct SourceMap {
     inclusions: Vec<Inclusion>,
     expansions: Vec<Expansion>,
     macro_positions_used: u32,
+    pub(crate) original_name: Option<Arc<str>>,
     dependencies: Vec<Dependency>,
     dependency_paths: FxHashSet<OsString>,
 }
@@ -110,6 +111,11 @@ impl SourceMap {
     /// The text of the file in which [`Locate::locate`] finds `pos`, and the offset of `pos` in it.
     pub fn file_text(&self, pos: Pos) -> Option<(&[u8], usize)> {
         self.place(pos).map(|place| (place.text.bytes.as_slice(), place.offset))
+    }
+
+    /// The source file that preprocessed input was made from, if its line markers tell.
+    pub fn original_name(&self) -> Option<&str> {
+        self.original_name.as_deref()
     }
 
     /// The files read besides the input itself and the compiler's own headers, each once, in order.

@@ -34,6 +34,14 @@ fn reading_the_text_back_gives_the_same_diagnostics() {
 }
 
 #[test]
+fn the_first_marker_names_the_original_source() {
+    let mut unit = unit("# 1 \"first.c\"\n# 1 \"h\" 1\n");
+    unit.input.preprocessed = true;
+    let (_, session) = unit.preprocess(TextOptions::default());
+    assert_eq!(session.sources.original_name(), Some("first.c"));
+}
+
+#[test]
 fn preprocessed_input_is_not_expanded_again() {
     let mut unit = unit("#define a b\na linux __LINE__\n # x");
     unit.input.preprocessed = true;
