@@ -5,35 +5,54 @@
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use vsdgc_flow::{
-    Call, Callee, Function, Globals, Linkage, Module, Op, OperandRole, SymbolId, SymbolKind,
+    Call, Callee, Function, Globals, Linkage, Op, OperandRole, Symbol, SymbolId, SymbolKind,
 };
 
-/// Drops what is unreferenced, and gives the number of definitions dropped.
-pub(super) fn drop_unused(module: &mut Module) -> usize {
-    let live = live_symbols(module);
-    let mut dropped = module.functions.len();
-    module.functions.retain(|function| live.contains(function.symbol));
-    dropped -= module.functions.len();
-    for (id, symbol) in &mut module.globals.symbols {
+use super::unit::Unit;
+use crate::Pass;
+
+pub(super) fn drop_unused(functions: &mut Vec<Function>, unit: &mut Unit) {
+    if unit.settings.disabled.contains(&Pass::UnusedFunctions) {
+        return;
+    }
+    let live = live_symbols(functions, unit.globals);
+    let dropped = functions.extract_if(.., |function| !live.contains(function.symbol)).count();
+    unit.report.count(Pass::UnusedFunctions, dropped);
+    for (id, symbol) in &mut unit.globals.symbols {
         if !live.contains(id) && matches!(symbol.kind, SymbolKind::Data(Some(_))) {
             symbol.kind = SymbolKind::Data(None);
-            dropped += 1;
+            unit.report.count(Pass::UnusedFunctions, 1);
         }
     }
-    dropped
 }
 
 /// Removes the bodies that served only for inlining. Their symbols become ordinary imports.
-pub(super) fn drop_inline_only(module: &mut Module) {
-    let symbols = &mut module.globals.symbols;
-    module.functions.retain(|function| symbols[function.symbol].linkage != Linkage::InlineOnly);
+pub(super) fn drop_inline_only(functions: &mut Vec<Function>, unit: &mut Unit) {
+    let symbols = &mut unit.globals.symbols;
+    functions.retain(|function| symbols[function.symbol].linkage != Linkage::InlineOnly);
     for symbol in symbols.values_mut().filter(|symbol| symbol.linkage == Linkage::InlineOnly) {
         symbol.linkage = Linkage::External;
     }
 }
 
+/// The symbols whose address is known to more than the module's instructions.
+pub(super) fn symbols_escaping_from_globals(globals: &Globals) -> EntitySet<SymbolId> {
+    let mut escaping = pinned_symbols(globals);
+    escaping.extend(globals.symbols.values().flat_map(symbols_held));
+    escaping
+}
+
+/// The symbols whose addresses an object's initial contents hold.
+fn symbols_held(symbol: &Symbol) -> impl Iterator<Item = SymbolId> {
+    let relocations = match &symbol.kind {
+        SymbolKind::Data(Some(data)) => &data.relocations[..],
+        _ => &[],
+    };
+    relocations.iter().map(|relocation| relocation.symbol)
+}
+
 /// The symbols that may be used in ways which the module's instructions and data do not show.
-pub(super) fn pinned_symbols(globals: &Globals) -> EntitySet<SymbolId> {
+fn pinned_symbols(globals: &Globals) -> EntitySet<SymbolId> {
     let mut pinned = EntitySet::new();
     for (id, symbol) in &globals.symbols {
         if symbol.used || !matches!(symbol.linkage, Linkage::Internal | Linkage::InlineOnly) {
@@ -53,18 +72,16 @@ pub(super) fn pinned_symbols(globals: &Globals) -> EntitySet<SymbolId> {
     pinned
 }
 
-fn live_symbols(module: &Module) -> EntitySet<SymbolId> {
+fn live_symbols(functions: &[Function], globals: &Globals) -> EntitySet<SymbolId> {
     let mut bodies = SecondaryMap::<SymbolId, Option<&Function>>::new();
-    for function in &module.functions {
+    for function in functions {
         bodies[function.symbol] = Some(function);
     }
-    let mut live = pinned_symbols(&module.globals);
+    let mut live = pinned_symbols(globals);
     let mut pending: Vec<_> = live.iter().collect();
     while let Some(id) = pending.pop() {
         let mut reach = |symbol| pending.extend(live.insert(symbol).then_some(symbol));
-        if let SymbolKind::Data(Some(data)) = &module.globals.symbols[id].kind {
-            data.relocations.iter().for_each(|relocation| reach(relocation.symbol));
-        }
+        symbols_held(&globals.symbols[id]).for_each(&mut reach);
         for inst in bodies[id].into_iter().flat_map(Function::insts) {
             if let Op::Symbol(symbol) | Op::Call(Call { callee: Callee::Direct(symbol), .. }) =
                 inst.op

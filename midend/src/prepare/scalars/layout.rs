@@ -1,0 +1,196 @@
+//! Decides which slots can become registers, and how each is cut into pieces.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use cranelift_entity::SecondaryMap;
+use vsdgc_flow::{Function, Inst, Intrinsic, Op, Reg, SlotId, Type};
+
+use crate::Goal;
+use crate::prepare::known::{Base, Constants, Known};
+
+/// The most distinct loads and stores that a slot may have.
+const FIELD_LIMIT: usize = 64;
+/// The most pieces that a slot may have only to carry bytes from one copy to another.
+const FILLER_LIMIT: usize = 8;
+/// Through how many copies between slots the fields of one are made known to the next.
+const SHARING_ROUNDS: usize = 4;
+
+/// Bytes of a slot that one register holds. Every load and store lies inside one piece.
+#[derive(Clone)]
+pub(super) struct Piece {
+    pub(super) bytes: Range<u64>,
+    pub(super) ty: Type,
+}
+
+/// A byte of a slot.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub(super) slot: SlotId,
+    pub(super) offset: u64,
+}
+
+impl Place {
+    pub(super) fn of(reg: Reg, constants: &Constants) -> Option<Place> {
+        let Known::Address(Base::Slot(slot), offset) = constants.get(reg)? else { return None };
+        Some(Place { slot, offset: offset as u64 })
+    }
+}
+
+#[derive(Clone, Default)]
+struct Usage {
+    escapes: bool,
+    /// The offset and type of each load and store.
+    fields: BTreeSet<(u64, Type)>,
+    /// The ranges that copies read.
+    copied: Vec<Range<u64>>,
+    /// The number of copies and fills.
+    bulk_operations: usize,
+}
+
+struct Survey<'a> {
+    function: &'a Function,
+    constants: &'a Constants,
+    usages: SecondaryMap<SlotId, Usage>,
+    /// The ends and the length of each copy between slots.
+    links: Vec<(Place, Place, u64)>,
+}
+
+/// The pieces, in order, of each slot that can be replaced.
+pub(super) fn plan(
+    function: &Function,
+    constants: &Constants,
+    goal: Goal,
+) -> Vec<(SlotId, Vec<Piece>)> {
+    let mut survey = Survey { function, constants, usages: SecondaryMap::new(), links: Vec::new() };
+    for block in function.blocks.values() {
+        block.insts.iter().for_each(|inst| survey.note(inst));
+        if let Some(place) = block.terminator.operand().and_then(|reg| Place::of(reg, constants)) {
+            survey.usages[place.slot].escapes = true;
+        }
+    }
+    survey.share_fields();
+    let bulk_limit = if goal == Goal::Size { 16 } else { 256 };
+    let layout = |slot| {
+        let usage = &survey.usages[slot];
+        let pieces = usage.pieces()?;
+        (pieces.len() * usage.bulk_operations <= bulk_limit).then_some((slot, pieces))
+    };
+    function.slots.keys().filter_map(layout).collect()
+}
+
+/// Covers `bytes` with integers of at most eight bytes.
+pub(super) fn words(mut bytes: Range<u64>) -> impl Iterator<Item = Piece> {
+    std::iter::from_fn(move || {
+        let size = 1 << bytes.end.checked_sub(bytes.start)?.min(8).checked_ilog2()?;
+        bytes.start += size;
+        Some(Piece { bytes: bytes.start - size..bytes.start, ty: Type::integer(size)? })
+    })
+}
+
+impl Survey<'_> {
+    fn note(&mut self, inst: &Inst) {
+        if inst.dest.is_some_and(|dest| self.constants.get(dest).is_some()) {
+            return;
+        }
+        for (position, &arg) in inst.args.iter().enumerate() {
+            if let Some(place) = Place::of(arg, self.constants)
+                && self.note_access(inst, position, place).is_none()
+            {
+                self.usages[place.slot].escapes = true;
+            }
+        }
+    }
+
+    /// Records the use of `place` as an operand, unless it is one that needs a real address.
+    fn note_access(&mut self, inst: &Inst, position: usize, place: Place) -> Option<()> {
+        let size = self.function.slots[place.slot].size.into();
+        let range = |length| {
+            Some(place.offset..place.offset.checked_add(length).filter(|&end| end <= size)?)
+        };
+        let usage = &mut self.usages[place.slot];
+        match (inst.op, position) {
+            (Op::Load(access) | Op::Store(access), 0) if !access.volatile => {
+                let ty = self.function.regs[inst.dest.unwrap_or_else(|| inst.args[1])];
+                range(ty.bytes().into())?;
+                usage.fields.insert((place.offset, ty));
+            }
+            (Op::Intrinsic(Intrinsic::MemCopy | Intrinsic::MemMove | Intrinsic::MemSet), 0) => {
+                range(self.constants.bits(inst.args[2])?)?;
+                usage.bulk_operations += 1;
+            }
+            (Op::Intrinsic(Intrinsic::MemCopy | Intrinsic::MemMove), 1) => {
+                let length = self.constants.bits(inst.args[2])?;
+                usage.copied.push(range(length)?);
+                usage.bulk_operations += 1;
+                let destination = Place::of(inst.args[0], self.constants);
+                self.links.extend(destination.map(|destination| (place, destination, length)));
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
+    /// Gives both ends of a copy the same fields, so that a temporary between two structures of
+    /// floats carries floats.
+    fn share_fields(&mut self) {
+        for _ in 0..SHARING_ROUNDS {
+            for &(source, destination, length) in &self.links {
+                for (from, to) in [(source, destination), (destination, source)] {
+                    if self.usages[to.slot].escapes {
+                        continue;
+                    }
+                    let moved = |&(offset, ty): &(u64, Type)| {
+                        let distance = offset.checked_sub(from.offset)?;
+                        (distance + u64::from(ty.bytes()) <= length)
+                            .then(|| (to.offset + distance, ty))
+                    };
+                    let fields = self.usages[from.slot].fields.iter().take(FIELD_LIMIT);
+                    let fields: Vec<_> = fields.filter_map(moved).collect();
+                    self.usages[to.slot].fields.extend(fields);
+                }
+            }
+        }
+    }
+}
+
+impl Usage {
+    fn pieces(&self) -> Option<Vec<Piece>> {
+        if self.escapes || self.fields.len() > FIELD_LIMIT {
+            return None;
+        }
+        let mut pieces = self.merge_overlapping_fields()?;
+        let limit = pieces.len() + FILLER_LIMIT;
+        for copied in &self.copied {
+            let mut start = copied.start;
+            let mut fillers = Vec::new();
+            for piece in &pieces {
+                fillers.extend(words(start..piece.bytes.start.min(copied.end)).take(limit + 1));
+                start = start.max(piece.bytes.end);
+            }
+            pieces.extend(fillers.into_iter().chain(words(start..copied.end).take(limit + 1)));
+            pieces.sort_by_key(|piece| piece.bytes.start);
+            if pieces.len() > limit {
+                return None;
+            }
+        }
+        Some(pieces)
+    }
+
+    /// Fields that overlap share an integer wide enough for all of them, if there is one.
+    fn merge_overlapping_fields(&self) -> Option<Vec<Piece>> {
+        let mut pieces: Vec<Piece> = Vec::new();
+        for &(start, ty) in &self.fields {
+            let end = start + u64::from(ty.bytes());
+            match pieces.last_mut() {
+                Some(last) if start < last.bytes.end => {
+                    last.bytes.end = last.bytes.end.max(end);
+                    last.ty =
+                        Type::integer((last.bytes.end - last.bytes.start).next_power_of_two())?;
+                }
+                _ => pieces.push(Piece { bytes: start..end, ty }),
+            }
+        }
+        Some(pieces)
+    }
+}

@@ -1,0 +1,175 @@
+//! Scalar replacement of aggregates: a stack slot that is only loaded, stored, copied and filled at
+//! constant offsets becomes one register for each of its pieces.
+//!
+//! ```text
+//! struct { int x, y; } p = *q;      x = load q; y = load q + 4
+//! p.x += p.y;                  =>   x = add x, y
+//! *r = p;                           store r, x; store r + 4, y
+//! ```
+//!
+//! Overlapping accesses, as in a union, share an integer and reach their part of it by shifting.
+
+mod layout;
+
+use std::ops::Range;
+
+use cranelift_entity::SecondaryMap;
+use vsdgc_flow::{Binary, Function, Inst, Intrinsic, Op, Reg, SlotId, Type};
+
+use self::layout::{Piece, Place, words};
+use super::calls::calls_returning_twice;
+use super::emit::{Emitter, integer_like, rewrite};
+use super::known::Constants;
+use super::unit::Unit;
+use crate::Pass;
+
+/// A slot that holds the address of another hides it for one round.
+const ROUNDS: usize = 4;
+
+pub(super) fn replace_scalars(function: &mut Function, unit: &mut Unit) {
+    unit.repeat(ROUNDS, Pass::ScalarReplacement, function, replace_once);
+}
+
+fn replace_once(function: &mut Function, unit: &mut Unit) -> bool {
+    // What lives in memory survives `longjmp`, and programs count on it more than C allows.
+    if function.slots.is_empty() || calls_returning_twice(function) {
+        return false;
+    }
+    let constants = Constants::new(function);
+    let plan = layout::plan(function, &constants, unit.goal());
+    if plan.is_empty() {
+        return false;
+    }
+    unit.report.count(Pass::ScalarReplacement, plan.len());
+    let mut replacer = Replacer { constants, slots: SecondaryMap::new() };
+    for (slot, pieces) in plan {
+        let held = pieces.into_iter().map(|piece| (function.regs.push(piece.ty), piece));
+        replacer.slots[slot] = Some(held.collect());
+    }
+    rewrite(function, |inst, emitter| replacer.replace(inst, emitter));
+    true
+}
+
+struct Replacer {
+    constants: Constants,
+    slots: SecondaryMap<SlotId, Option<Vec<(Reg, Piece)>>>,
+}
+
+/// Where an address points.
+#[derive(Clone, Copy)]
+enum Storage<'a> {
+    Memory(Reg),
+    /// At an offset into a slot with these pieces.
+    Registers(&'a [(Reg, Piece)], u64),
+}
+
+impl Replacer {
+    fn storage(&self, address: Reg) -> Storage<'_> {
+        let replaced = Place::of(address, &self.constants).and_then(|place| {
+            Some(Storage::Registers(self.slots[place.slot].as_ref()?, place.offset))
+        });
+        replaced.unwrap_or(Storage::Memory(address))
+    }
+
+    fn replace(&self, inst: Inst, emitter: &mut Emitter) {
+        let storage = |position: usize| self.storage(inst.args[position]);
+        let is_replaced = |position| matches!(storage(position), Storage::Registers(..));
+        let whole = || 0..self.constants.bits(inst.args[2]).expect("the survey saw the length");
+        match (inst.op, inst.dest) {
+            (Op::Load(_), Some(dest)) if is_replaced(0) => {
+                let value = storage(0).read(0, emitter.type_of(dest), emitter);
+                emitter.assign(dest, value);
+            }
+            (Op::Store(_), _) if is_replaced(0) => storage(0).write(0, inst.args[1], emitter),
+            (Op::Intrinsic(Intrinsic::MemSet), _) if is_replaced(0) => {
+                for part in storage(0).cut(whole(), None).flat_map(Part::transfers) {
+                    let value = emitter.repeat_byte(inst.args[1], part.ty);
+                    storage(0).write(part.bytes.start, value, emitter);
+                }
+            }
+            (Op::Intrinsic(Intrinsic::MemCopy | Intrinsic::MemMove), _)
+                if is_replaced(0) || is_replaced(1) =>
+            {
+                copy(storage(0), storage(1), whole(), emitter);
+            }
+            _ => emitter.keep(inst),
+        }
+    }
+}
+
+/// Bytes of a copy or fill that lie in one piece, with a type that holds exactly them if one is known.
+struct Part(Range<u64>, Option<Type>);
+
+impl Part {
+    fn transfers(self) -> Vec<Piece> {
+        match self {
+            Part(bytes, Some(ty)) => vec![Piece { bytes, ty }],
+            Part(bytes, None) => words(bytes).collect(),
+        }
+    }
+}
+
+/// Reads everything before writing anything, as the ranges may overlap.
+fn copy(destination: Storage, source: Storage, bytes: Range<u64>, emitter: &mut Emitter) {
+    let parts = destination.cut(bytes, None).flat_map(|Part(bytes, ty)| source.cut(bytes, ty));
+    let read = |part: Piece| (part.bytes.start, source.read(part.bytes.start, part.ty, emitter));
+    let values: Vec<_> = parts.flat_map(Part::transfers).map(read).collect();
+    for (offset, value) in values {
+        destination.write(offset, value, emitter);
+    }
+}
+
+impl Storage<'_> {
+    /// Cuts `bytes`, which `ty` would hold, where the pieces end. Bytes in no piece are never read,
+    /// and are left out.
+    fn cut(self, bytes: Range<u64>, ty: Option<Type>) -> std::vec::IntoIter<Part> {
+        let Storage::Registers(pieces, base) = self else {
+            return vec![Part(bytes, ty)].into_iter();
+        };
+        let part = |(_, piece): &(Reg, Piece)| {
+            let start = piece.bytes.start.max(base + bytes.start);
+            let end = piece.bytes.end.min(base + bytes.end);
+            let fits = |ty: &Type| u64::from(ty.bytes()) == end - start;
+            (start < end).then(|| {
+                Part(start - base..end - base, ty.into_iter().chain([piece.ty]).find(fits))
+            })
+        };
+        pieces.iter().filter_map(part).collect::<Vec<_>>().into_iter()
+    }
+
+    fn read(self, offset: u64, ty: Type, emitter: &mut Emitter) -> Reg {
+        let (mut value, shift) = match self {
+            Storage::Memory(address) => return emitter.load(ty, address, offset),
+            Storage::Registers(pieces, base) => locate(pieces, base + offset),
+        };
+        value = emitter.compute(emitter.type_of(value), Op::Copy, &[value]);
+        if shift != 0 {
+            value = emitter.reinterpret(value, integer_like(emitter.type_of(value)));
+            value = emitter.immediate(Binary::UShr, value, shift);
+        }
+        emitter.reinterpret(value, ty)
+    }
+
+    fn write(self, offset: u64, mut value: Reg, emitter: &mut Emitter) {
+        let (holder, shift) = match self {
+            Storage::Memory(address) => return emitter.store(address, offset, value),
+            Storage::Registers(pieces, base) => locate(pieces, base + offset),
+        };
+        let (ty, size) = (emitter.type_of(holder), emitter.type_of(value).bytes());
+        if size < ty.bytes() {
+            let old = emitter.reinterpret(holder, integer_like(ty));
+            let kept = emitter.immediate(Binary::And, old, !(((1 << (8 * size)) - 1) << shift));
+            let widened = emitter.reinterpret(value, integer_like(ty));
+            let placed = emitter.immediate(Binary::Shl, widened, shift);
+            value = emitter.binary(Binary::Or, kept, placed);
+        }
+        let value = emitter.reinterpret(value, ty);
+        emitter.assign(holder, value);
+    }
+}
+
+/// The register that holds the byte at `offset`, and the position of the byte's lowest bit in it.
+fn locate(pieces: &[(Reg, Piece)], offset: u64) -> (Reg, u128) {
+    let (reg, piece) = &pieces[pieces.partition_point(|(_, piece)| piece.bytes.end <= offset)];
+    (*reg, (8 * (offset - piece.bytes.start)).into())
+}
