@@ -41,7 +41,7 @@ pub(super) fn remove_dead_arguments(functions: &mut [Function], unit: &mut Unit)
             changed = true;
         }
         if changed {
-            unit.verify(Pass::ConstantArguments, function);
+            unit.verify(Pass::DeadArguments, function);
             simplify(function, unit);
         }
     }
@@ -75,11 +75,11 @@ fn reduction(
         params.map(|(index, param)| index < hidden || read.contains(param.reg)).collect();
     let drops_result = !result_is_used && matches!(signature.result, Some(Passing::Scalar(_)));
     let dropped = kept.iter().filter(|&&is_kept| !is_kept).count() + usize::from(drops_result);
-    if dropped == 0 || signature.variadic || !unit.allows(Pass::ConstantArguments, function.symbol)
+    if dropped == 0 || signature.variadic || !unit.allows(Pass::DeadArguments, function.symbol)
     {
         return None;
     }
-    unit.report.count(Pass::ConstantArguments, dropped);
+    unit.report.count(Pass::DeadArguments, dropped);
     signature.params = select(signature.params, &kept[hidden..]);
     signature.result.take_if(|_| drops_result);
     Some(Reduction { signature: unit.globals.signature(signature), kept, drops_result })

@@ -91,7 +91,7 @@ fn inline_and_specialize(functions: &mut Vec<Function>, unit: &mut Unit) {
 
 /// What makes a function more attractive to its callers, and so is done before they look at it.
 fn shrink(function: &mut Function, unit: &mut Unit) {
-    unit.apply(Pass::ThreadJumps, function, switches::look_up_constants);
+    unit.apply(Pass::SwitchTables, function, switches::look_up_constants);
     unit.apply(Pass::ThreadJumps, function, thread::thread_jumps);
     unit.apply(Pass::TailRecursion, function, tail_recursion::remove_tail_recursion);
 }
@@ -115,7 +115,7 @@ fn reshape(function: &mut Function, unit: &mut Unit) {
         scalars::replace_scalars(function, unit);
     }
     unit.apply(Pass::MemoryCalls, function, memory_calls::expand_memory_calls);
-    unit.apply(Pass::ThreadJumps, function, switches::switch_on_indices);
+    unit.apply(Pass::SwitchTables, function, switches::switch_on_indices);
     unit.apply(Pass::ThreadJumps, function, thread::thread_jumps);
     if has_loops {
         unit.apply(Pass::Rotate, function, loops::rotate_loops);

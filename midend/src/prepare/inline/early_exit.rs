@@ -29,7 +29,7 @@ pub(in crate::prepare) fn inline_early_exits(functions: &mut [Function], unit: &
     let directory = Directory::new(functions);
     let heads: Vec<_> = functions.iter().map(|function| head(function, unit)).collect();
     for function in functions {
-        unit.apply(Pass::Inline, function, |function, unit| {
+        unit.apply(Pass::EarlyExits, function, |function, unit| {
             let with_head = |(site, inst)| {
                 let (callee, call) = direct_call(inst)?;
                 let head = heads[directory.position(callee)?].as_ref()?;
@@ -45,7 +45,7 @@ pub(in crate::prepare) fn inline_early_exits(functions: &mut [Function], unit: &
             calls.retain(|(site, head)| is_worthwhile(head, function, heat[site.block], unit));
             for &(site, head) in calls.iter().rev() {
                 let name = &unit.globals.symbols[head.symbol].name;
-                unit.report.remark(Pass::Inline, site.inst(function).pos, || {
+                unit.report.remark(Pass::EarlyExits, site.inst(function).pos, || {
                     format!("inlined the early exit of `{name}`")
                 });
                 splice(function, site, head, unit.globals);

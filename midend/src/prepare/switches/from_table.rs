@@ -59,7 +59,7 @@ pub(in crate::prepare) fn switch_on_indices(function: &mut Function, unit: &mut 
         if let Terminator::Switch { value, cases, .. } = &mut function.blocks[block].terminator {
             (*value, *cases) = (index, by_index);
         }
-        unit.report.count(Pass::ThreadJumps, 1);
+        unit.report.count(Pass::SwitchTables, 1);
     }
     copies.sort_by_key(|copy| copy.0);
     for &(site, dest, source) in copies.iter().rev() {

@@ -46,7 +46,7 @@ pub(in crate::prepare) fn look_up_constants(function: &mut Function, unit: &mut 
     let plan = |block| Some((block, lookup(function, block, &constants, unit)?));
     let lookups: Vec<_> = switches.into_iter().filter_map(plan).collect();
     for (block, lookup) in &lookups {
-        unit.report.remark(Pass::ThreadJumps, function.blocks[*block].pos, || {
+        unit.report.remark(Pass::SwitchTables, function.blocks[*block].pos, || {
             "turned a switch into a table".to_owned()
         });
         replace_switch(function, *block, lookup, unit);
