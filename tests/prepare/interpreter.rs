@@ -58,5 +58,8 @@ fn the_verifier_names_faults() {
         fault(|f| f.blocks[Function::ENTRY].terminator = Terminator::Jump(Function::ENTRY))
             .contains("entry")
     );
-    assert!(fault(|f| *f.regs.values_mut().last().unwrap() = Type::F32).contains("cannot take"));
+    assert!(
+        fault(|f| f.regs.values_mut().skip(1).for_each(|ty| *ty = Type::F32))
+            .contains("cannot take")
+    );
 }

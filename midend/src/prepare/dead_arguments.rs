@@ -75,8 +75,7 @@ fn reduction(
         params.map(|(index, param)| index < hidden || read.contains(param.reg)).collect();
     let drops_result = !result_is_used && matches!(signature.result, Some(Passing::Scalar(_)));
     let dropped = kept.iter().filter(|&&is_kept| !is_kept).count() + usize::from(drops_result);
-    if dropped == 0 || signature.variadic || !unit.allows(Pass::DeadArguments, function.symbol)
-    {
+    if dropped == 0 || signature.variadic || !unit.allows(Pass::DeadArguments, function.symbol) {
         return None;
     }
     unit.report.count(Pass::DeadArguments, dropped);

@@ -5,6 +5,7 @@ use cranelift_entity::EntitySet;
 use vsdgc_flow::{Binary, Function, Inst, Intrinsic, Op, Reg, Symbol, SymbolId, SymbolKind};
 
 use super::definitions::Definitions;
+use super::simplify::simplify;
 use super::unit::Unit;
 use super::unused::symbols_escaping_from_globals;
 use crate::Pass;
@@ -12,23 +13,38 @@ use crate::Pass;
 /// Read-only zeros take room in the object file, which writable ones do not.
 const ZEROS_LIMIT: u64 = 4096;
 
-pub(super) fn find_read_only_data(functions: &[Function], unit: &mut Unit) {
+pub(super) fn find_read_only_data(functions: &mut [Function], unit: &mut Unit) {
     let mut excluded = symbols_escaping_from_globals(unit.globals);
     excluded.extend(
         unit.globals.symbols.iter().filter(|(_, symbol)| !is_candidate(symbol)).map(|(id, _)| id),
     );
-    for function in functions {
+    for function in functions.iter() {
         exclude_written(function, &mut excluded);
     }
+    let mut found = EntitySet::new();
     for id in unit.globals.symbols.keys() {
         if !excluded.contains(id)
             && unit.allows(Pass::Purity, id)
             && let SymbolKind::Data(Some(data)) = &mut unit.globals.symbols[id].kind
         {
             data.read_only = true;
+            found.insert(id);
             unit.report.count(Pass::Purity, 1);
         }
     }
+    for function in functions {
+        if addresses(function).any(|(_, symbol)| found.contains(symbol)) {
+            simplify(function, unit);
+        }
+    }
+}
+
+/// The symbols whose address `function` takes, with the register that holds it.
+fn addresses(function: &Function) -> impl Iterator<Item = (Reg, SymbolId)> {
+    function.blocks[Function::ENTRY].insts.iter().filter_map(|inst| match inst.op {
+        Op::Symbol(symbol) => Some((inst.dest?, symbol)),
+        _ => None,
+    })
 }
 
 fn is_candidate(symbol: &Symbol) -> bool {
@@ -40,19 +56,10 @@ fn is_candidate(symbol: &Symbol) -> bool {
 }
 
 fn exclude_written(function: &Function, excluded: &mut EntitySet<SymbolId>) {
-    let addresses = function.insts().filter_map(|inst| match inst.op {
-        Op::Symbol(symbol) if !excluded.contains(symbol) => Some((inst.dest?, symbol)),
-        _ => None,
-    });
-    let addresses: Vec<_> = addresses.collect();
-    if !addresses.is_empty() {
+    if addresses(function).any(|(_, symbol)| !excluded.contains(symbol)) {
         let leaking = leaking_registers(function);
-        excluded.extend(
-            addresses
-                .into_iter()
-                .filter(|(reg, _)| leaking.contains(*reg))
-                .map(|(_, symbol)| symbol),
-        );
+        let leaked = addresses(function).filter(|&(reg, _)| leaking.contains(reg));
+        excluded.extend(leaked.map(|(_, symbol)| symbol));
     }
 }
 
