@@ -82,6 +82,7 @@ fn switch(name: &str, on: bool, options: &mut Options) {
         "diagnostics-color" | "color-diagnostics" => frontend.colour = on,
         "function-sections" => options.codegen.function_sections = on,
         "data-sections" => options.codegen.data_sections = on,
+        "omit-frame-pointer" => options.codegen.frame_pointers = !on,
         _ if !on => {
             frontend.unknown_functions.extend(name.strip_prefix("builtin-").map(Into::into))
         }

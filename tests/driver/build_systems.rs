@@ -139,7 +139,7 @@ fn distcc_compiles_on_a_server() {
     let project = project(&[]);
     let server = Server::start(&project);
     let log = project.messages(&format!(
-        "export DISTCC_HOSTS=127.0.0.1:{} DISTCC_FALLBACK=0 DISTCC_VERBOSE=1 DISTCC_DIR=$PWD/client
+        "export DISTCC_HOSTS=127.0.0.1:{} DISTCC_FALLBACK=0 DISTCC_VERBOSE=1 DISTCC_DIR=$PWD
          make main.o compiler.o CC='distcc vsdgc' CFLAGS='-O2 -g'",
         server.port
     ));

@@ -85,6 +85,14 @@ fn a_special_file_is_written_and_not_replaced() {
 }
 
 #[test]
+fn the_output_can_be_thrown_away() {
+    let line = "vsdgc -c a.c -o /dev/null && vsdgc a.c -o /dev/null && test -c /dev/null";
+    let project = Project::of(HELLO);
+    project.run(line);
+    assert_eq!(project.listing(), "a.c");
+}
+
+#[test]
 fn a_dash_is_standard_output() {
     assert_contains(&Project::of(HELLO).run("vsdgc -S a.c -o -"), "main:");
 }
@@ -143,4 +151,11 @@ fn march_unlocks_instructions() {
     let project = Project::of("int f(unsigned x) { return __builtin_popcount(x); }");
     assert_lacks(&project.run("vsdgc -O2 -c a.c && objdump -d a.o"), "popcnt");
     assert_contains(&project.run("vsdgc -O2 -march=x86-64-v2 -c a.c && objdump -d a.o"), "popcnt");
+}
+
+#[test]
+fn the_frame_pointer_can_be_kept() {
+    let project = Project::of("int g(void); int f(void) { return g() + 1; }");
+    let line = "vsdgc -O2 -fno-omit-frame-pointer -c a.c && objdump -d a.o";
+    assert_contains(&project.run(line), "%rsp,%rbp");
 }

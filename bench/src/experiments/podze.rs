@@ -50,7 +50,7 @@ const EXPERIMENTS: [Experiment; 7] = [
     Experiment {
         name: "branches",
         unit: "constructs",
-        passes: &["branches"],
+        passes: &["fold", "branches"],
         body: known_branches,
     },
     Experiment {
@@ -96,7 +96,7 @@ fn constants(size: usize) -> String {
     format!("int x = 2;\n{steps}return x;\n")
 }
 
-/// §3.3.5: conditionals and loops whose predicates are known.
+/// §3.3.5: conditionals and loops whose predicates fold to constants.
 fn known_branches(size: usize) -> String {
     let three = "if (yes) a++; else a--;\nif (no) a++; else a--;\nwhile (no) a++;\n";
     format!("int yes = 1, no = 0;\n{}return a;\n", three.repeat(size / 3))
