@@ -149,10 +149,11 @@ impl Failure {
         Failure { kind, detail }
     }
 
-    /// What failures with one cause are likely to have in common: the detail without its numbers.
+    /// What failures with one cause are likely to have in common: the detail, without the numbers and
+    /// the quoted names that vary from program to program.
     pub(crate) fn symptom(&self) -> String {
-        let detail: String =
-            self.detail.chars().filter(|c| !c.is_ascii_digit()).take(160).collect();
+        let unquoted = self.detail.split('\'').step_by(2).flat_map(str::chars);
+        let detail: String = unquoted.filter(|c| !c.is_ascii_digit()).take(160).collect();
         format!("{}: {detail}", self.kind.name())
     }
 
@@ -170,9 +171,10 @@ impl Failure {
 
 /// The report of a panic or an internal error, with the line that continues it.
 fn crash_message(stderr: &str) -> Option<String> {
-    let markers = ["panicked at", "internal compiler error", "internal error"];
+    let markers = ["panicked at", "internal compiler error"];
     let start = markers.iter().filter_map(|marker| stderr.find(marker)).min()?;
-    let lines = stderr[start..].lines().take(2).filter(|line| !line.starts_with("note:"));
+    let is_advice = |line: &str| line.starts_with("note:") || line.starts_with("This is a bug");
+    let lines = stderr[start..].lines().take(2).filter(|line| !is_advice(line));
     Some(lines.map(str::trim).collect::<Vec<_>>().join(" "))
 }
 
@@ -204,6 +206,16 @@ mod tests {
         let expected = (FailureKind::Crashed, "panicked at src/a.rs:3:4: no such node".to_owned());
         assert_eq!(failure(Ending::Exited(1), stderr), expected);
         assert_eq!(failure(Ending::Exited(101), stderr), expected);
+    }
+
+    #[test]
+    fn one_crash_in_two_functions_has_one_symptom() {
+        let symptom = |function: &str, node: u32| {
+            let detail =
+                format!("internal compiler error in function '{function}': no node {node}");
+            Failure { kind: FailureKind::Crashed, detail }.symptom()
+        };
+        assert_eq!(symptom("entry", 7), symptom("f_12", 345));
     }
 
     #[test]
