@@ -80,21 +80,24 @@ fn only_file(options: &Options) -> Result<&SourceFile> {
 
 fn check_options(options: &Options, format: Format) -> Result<()> {
     let reports = options.statistics || options.settings.remarks || !options.emit.is_empty();
-    Err(Error::new(if options.product != Product::Program || reports {
-        "`graph` only draws; use `build` with -c, -S, -E, --emit, --remarks or --stats"
+    if options.product != Product::Program || reports {
+        Err(Error::new(
+            "`graph` only draws; use `build` with -c, -S, -E, --emit, --remarks or --stats",
+        ))
     } else if options.midend != Midend::Vsdg {
-        "-O0 and --midend=cfg build no VSDG, so there is nothing to draw"
+        Err(Error::new("-O0 and --midend=cfg build no VSDG, so there is nothing to draw"))
     } else if format == Format::Page && options.graph.stage.is_some() {
-        "a page shows every stage; --stage is for .svg and .dot"
+        Err(Error::new("a page shows every stage; --stage is for .svg and .dot"))
     } else {
-        return Ok(());
-    }))
+        Ok(())
+    }
 }
 
-/// The file's symbols as `-g` describes them, for the names of parameters. That changes the flow
+/// The file's symbols as `-g -O0` describes them, for the names of parameters. That changes the flow
 /// graph, so it is a translation of its own.
 fn described(input: Input, options: &Options) -> Globals {
-    let frontend = vsdgc_frontend::Options { debug: true, ..options.frontend.clone() };
+    let mut frontend = options.frontend.clone();
+    (frontend.debug, frontend.source.optimize) = (true, false);
     vsdgc_frontend::translate(input, &Disk, &frontend).output.unwrap_or_default().globals
 }
 
@@ -113,25 +116,24 @@ fn choose(
     let rest = if names.len() > NAMES_SHOWN { ", ..." } else { "" };
     let choices = names[..names.len().min(NAMES_SHOWN)].join(", ") + rest;
     let size: usize = own.iter().map(|function| function.insts().count()).sum();
-    Err(Error::new(match (&options.graph.function, &names[..]) {
+    match (&options.graph.function, &names[..]) {
         (Some(wanted), _) if module.functions.iter().any(|it| name(it) == *wanted) => {
-            return Ok(vec![wanted.clone()]);
+            Ok(vec![wanted.clone()])
         }
-        (_, []) => "the file has no function to draw; an unused static one does not count".into(),
-        (Some(wanted), _) => {
-            format!("no function '{wanted}' is compiled; the choices are {choices}")
-        }
+        (_, []) => Err(Error::new("the file has no function to draw, or only unused static ones")),
+        (Some(wanted), _) => Err(Error::new(format!(
+            "no function '{wanted}' is compiled; the choices are {choices}"
+        ))),
         (None, [first, _, ..]) if format != Format::Page => {
-            print_messages(&format!(
-                "vsdgc: note: drawing '{first}'; --function picks from {choices}\n"
-            ));
-            return Ok(vec![first.clone()]);
+            let note = format!("drawing '{first}'; --function picks from {choices}");
+            print_messages(&format!("vsdgc: note: {note}\n"));
+            Ok(vec![first.clone()])
         }
         (None, [_, _, ..]) if size > WHOLE_FILE_LIMIT => {
-            format!("the file is too large for one page; pick with --function from {choices}")
+            Err(Error::new(format!("too much for one page; pick with --function from {choices}")))
         }
-        (None, _) => return Ok(names),
-    }))
+        (None, _) => Ok(names),
+    }
 }
 
 /// Compiles the functions called `names`. They count as used, so that one that is inlined

@@ -12,7 +12,7 @@ pub(crate) const LINE: f64 = 18.0;
 pub(crate) const PADDING_X: f64 = 10.0;
 pub(crate) const PADDING_Y: f64 = 4.0;
 /// The space between the columns of rows, and between named ports.
-pub(crate) const GAP: f64 = 14.0;
+pub(crate) const GAP: f64 = 16.0;
 /// The length of a gauge's bar, and its width together with its figures.
 pub(crate) const GAUGE_BAR: f64 = 72.0;
 pub(crate) const GAUGE: f64 = GAUGE_BAR + 6.0 * CHARACTER + GAP;

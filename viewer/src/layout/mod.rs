@@ -105,7 +105,7 @@ pub(crate) fn lay_out(diagram: &Diagram) -> Result<Layout, TooLarge> {
     let options = LayoutOptions {
         nodesep: 22.0,
         edgesep: 14.0,
-        ranksep: 40.0,
+        ranksep: 44.0,
         marginx: MARGIN,
         marginy: MARGIN,
         ..LayoutOptions::default()

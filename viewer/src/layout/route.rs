@@ -10,8 +10,8 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use super::{Course, Placement, Rectangle, measure};
 use crate::diagram::{Diagram, Edge, End, Shape, ShapeId};
 
-/// The distance between edges that meet one port.
-const FAN: f64 = 9.0;
+/// The width over which the edges at one port spread, and the most that lies between any two.
+const FAN: f64 = 27.0;
 
 /// How to draw an edge.
 pub(crate) enum Route {
@@ -151,10 +151,10 @@ fn fan_out(
     for (end, mut edges) in meetings {
         let placement = &shapes[end.shape];
         let (middle, room) = match end.port {
-            Some(port) => (ports(placement)[port], 3.0 * FAN),
+            Some(port) => (ports(placement)[port], FAN),
             None => (placement.frame.x, placement.frame.width - measure::PADDING_X),
         };
-        let step = (room / edges.len() as f64).min(3.0 * FAN);
+        let step = (room / edges.len() as f64).min(FAN);
         edges.sort_by(|a, b| a.1.total_cmp(&b.1));
         let first = middle - step * (edges.len() - 1) as f64 / 2.0;
         places.extend((0..).zip(edges).map(|(at, (edge, _))| (edge, first + step * f64::from(at))));

@@ -55,7 +55,7 @@ fn caption(stage: Stage) -> &'static str {
         Stage::Built | Stage::Optimized => {
             "Arrows point at what a node needs: <i class=\"value\"></i> a value, or \
              <i class=\"state\"></i> the state σ. <b>γ</b> gives T or F as C says. <b>θ</b> starts \
-             each L as I and repeats with R while C holds; X is the last R. What is outside the \
+             each L as I and repeats with R while C holds; X is the last R, or L if it says so. What is outside the \
              shaded box does not vary in the loop."
         }
         Stage::Regions => {

@@ -47,7 +47,7 @@ pub(super) fn element(diagram: &Diagram, layout: &Layout, marks: Marks) -> impl 
         for &group in &layout.groups {
             let colour = Style::Theta.colours().1;
             let paint = format!(
-                r#"fill="{colour}" stroke="{colour}" fill-opacity=".06" stroke-opacity=".3""#
+                r#"class="loop" fill="{colour}" stroke="{colour}" fill-opacity=".06" stroke-opacity=".3""#
             );
             pen.rectangle(group, 12.0, &paint)?;
         }

@@ -5,7 +5,7 @@ use vsdgc_backend::{Listing, ListingBlock, ListingLine};
 use vsdgc_flow::analysis::Edges;
 use vsdgc_flow::{BlockId, Function, Globals, Pos};
 
-use super::notation::{Notation, arm_name};
+use super::notation::Notation;
 use crate::diagram::{Diagram, Edge, EdgeKind, Gauge, Row, Shape};
 
 /// The flow graph, with every block that can be reached.
@@ -15,7 +15,7 @@ pub(super) fn draw_function(
     globals: &Globals,
 ) -> Diagram {
     let notation = Notation::new(function, function.insts(), params, globals);
-    draw(function, |id| {
+    draw(function, &notation, |id, _| {
         let block = &function.blocks[id];
         let insts = block.insts.iter().map(|inst| (notation.instruction(inst), inst.pos));
         let texts = insts.chain([(notation.terminator(&block.terminator), block.pos)]);
@@ -34,16 +34,15 @@ pub(super) fn draw_schedule(
     let notation = listing_notation(listing, params, globals);
     let mut lines = listing.blocks.iter().flat_map(|block| &block.lines);
     let classes = if lines.any(|line| line.widths[1] > 0) { 2 } else { 1 };
-    draw(&listing.skeleton, |id| {
+    draw(&listing.skeleton, &notation, |id, sources| {
         let block = &listing.blocks[id.index()];
         let rows = listing_rows(listing, block, &notation, |line, row| {
             let widths = line.widths.into_iter().zip(listing.registers).take(classes);
             row.gauges = widths.map(|(live, registers)| Gauge { live, registers }).collect();
         });
         let title = format!("{id}, runs {:.2} times", block.frequency);
-        let goes_on =
-            listing.skeleton.blocks[id].terminator.targets().iter().all(|&next| next > id);
-        let only_jumps = rows.is_empty() && goes_on && id != Function::ENTRY;
+        let is_header = sources.iter().any(|&source| source >= id);
+        let only_jumps = rows.is_empty() && !is_header && id != Function::ENTRY;
         (!only_jumps).then(|| Shape { title, rows, ..Shape::default() })
     })
 }
@@ -82,13 +81,19 @@ fn rows(texts: impl IntoIterator<Item = (Option<String>, Pos)>) -> Vec<Row> {
     texts.into_iter().filter_map(row).collect()
 }
 
-/// Joins the shapes of the blocks. A block that only jumps forwards need not have one.
-fn draw(function: &Function, shape: impl Fn(BlockId) -> Option<Shape>) -> Diagram {
+/// Joins the shapes that `shape` makes of each block and its predecessors. A block that only jumps
+/// need not have one, unless it starts a loop.
+fn draw(
+    function: &Function,
+    notation: &Notation,
+    shape: impl Fn(BlockId, &[BlockId]) -> Option<Shape>,
+) -> Diagram {
     let edges = Edges::new(function);
     let mut diagram = Diagram::default();
     let mut shapes = SecondaryMap::new();
     for &block in edges.order() {
-        shapes[block] = shape(block).map(|shape| diagram.shapes.push(shape));
+        shapes[block] =
+            shape(block, edges.predecessors(block)).map(|shape| diagram.shapes.push(shape));
     }
     let first_shape = |block| {
         let next = |&block: &BlockId| function.blocks[block].terminator.targets().first().copied();
@@ -103,7 +108,7 @@ fn draw(function: &Function, shape: impl Fn(BlockId) -> Option<Shape>) -> Diagra
                 upper: from.min(to).into(),
                 lower: from.max(to).into(),
                 kind: if from < to { EdgeKind::Forward } else { EdgeKind::Backward },
-                label: arm_name(terminator, arm),
+                label: notation.arm(terminator, arm),
             });
         }
     }

@@ -13,16 +13,26 @@ pub(super) struct Outcome {
     pub(super) arm: usize,
 }
 
-/// The outcomes that each block depends on. Every loop must end in a jump to a lesser block.
-pub(super) fn dependences(function: &Function) -> SecondaryMap<BlockId, Vec<Outcome>> {
+/// What makes a block run.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(super) struct Causes {
+    /// A call of the function does.
+    pub(super) entry: bool,
+    pub(super) outcomes: Vec<Outcome>,
+}
+
+/// What each block depends on. Every loop must end in a jump to a lesser block.
+pub(super) fn dependences(function: &Function) -> SecondaryMap<BlockId, Causes> {
     let next_certain = postdominators(function);
-    let mut dependences = SecondaryMap::<_, Vec<_>>::new();
+    let mut dependences = SecondaryMap::<_, Causes>::new();
+    let certain_from = |block| std::iter::successors(Some(block), |&it| next_certain[it]);
+    certain_from(Function::ENTRY).for_each(|block| dependences[block].entry = true);
     for (block, contents) in &function.blocks {
         let targets @ [_, _, ..] = contents.terminator.targets() else { continue };
         for (arm, &target) in targets.iter().enumerate() {
-            let certain = std::iter::successors(Some(target), |&it| next_certain[it]);
-            for dependent in certain.take_while(|&it| Some(it) != next_certain[block]) {
-                dependences[dependent].push(Outcome { block, arm });
+            for dependent in certain_from(target).take_while(|&it| Some(it) != next_certain[block])
+            {
+                dependences[dependent].outcomes.push(Outcome { block, arm });
             }
         }
     }
@@ -40,13 +50,15 @@ fn postdominators(function: &Function) -> SecondaryMap<BlockId, Option<BlockId>>
             targets => targets.iter().for_each(|it| sources[it.index() + 1].push(reversed(block))),
         }
     }
-    // A loop that never ends is given a way out at its last block.
+    // A loop that never ends is given a way out wherever it repeats.
     let edges = loop {
         let edges = Edges::of_graph(sources.len(), |block| &sources[block.index()]);
-        match function.blocks.keys().map(reversed).rfind(|&block| !edges.is_reachable(block)) {
-            Some(endless) => sources[0].push(endless),
-            None => break edges,
-        }
+        let endless = function.blocks.keys().rfind(|&block| !edges.is_reachable(reversed(block)));
+        let Some(last) = endless else { break edges };
+        let header = reversed(function.blocks[last].terminator.targets()[0]);
+        let latches = sources[header.index()].iter().filter(|&&source| source >= header);
+        let exits: Vec<_> = latches.copied().chain([reversed(last)]).collect();
+        sources[0].extend(exits);
     };
     let dominators = Dominators::new(&edges);
     let parent =

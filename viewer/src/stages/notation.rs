@@ -11,6 +11,7 @@ const BYTES_SHOWN: usize = 24;
 const CASES_SHOWN: usize = 3;
 
 /// A part of the way an operation is written.
+#[derive(Clone)]
 pub(super) enum Piece {
     Text(String),
     /// The place of the operand with this index.
@@ -30,6 +31,7 @@ pub(super) fn phrase(op: Op, arity: usize, result: Option<Type>, globals: &Globa
     let ty = result.map(|ty| ty.to_string()).unwrap_or_default();
     match op {
         Op::Copy => vec![Piece::Operand(0)],
+        Op::Select => [infix("?"), vec![text(" : "), Piece::Operand(2)]].concat(),
         Op::Binary(operator, _) if let Some(sign) = binary_sign(operator) => infix(sign),
         Op::Compare(relation) if let Some(sign) = relation_sign(relation) => infix(sign),
         Op::Unary(Unary::Neg | Unary::FNeg) => prefix("−"),
@@ -109,27 +111,18 @@ pub(super) fn outcome(arm: usize) -> &'static str {
     if arm == 0 { "F" } else { "T" }
 }
 
-/// The name of an arm of a switch: the values that lead to it.
-pub(super) fn case_name(cases: &[Case], arm: usize) -> String {
+/// The name of an arm of a switch on a `ty`: the values that lead to it.
+pub(super) fn case_name(cases: &[Case], ty: Type, arm: usize) -> String {
     if arm == 0 {
         return "default".to_owned();
     }
     let range = |case: &Case| match case.high - case.low {
-        0 => case.low.to_string(),
-        _ => format!("{}–{}", case.low, case.high),
+        0 => ty.signed(case.low).to_string(),
+        _ => format!("{}..{}", ty.signed(case.low), ty.signed(case.high)),
     };
     let mut ranges = cases.iter().filter(|case| case.arm as usize == arm).map(range);
     let shown: Vec<_> = ranges.by_ref().take(CASES_SHOWN).collect();
     shown.join(",") + if ranges.next().is_some() { ",…" } else { "" }
-}
-
-/// The name of the edge to the target of `terminator` that has the index `arm`.
-pub(super) fn arm_name(terminator: &Terminator, arm: usize) -> String {
-    match terminator {
-        Terminator::Branch { .. } => outcome(arm).to_owned(),
-        Terminator::Switch { cases, .. } => case_name(cases, arm),
-        _ => String::new(),
-    }
 }
 
 /// Writes the instructions of one function.
@@ -184,6 +177,17 @@ impl<'a> Notation<'a> {
             };
         }
         Some(text)
+    }
+
+    /// The name of the edge to the target of `terminator` that has the index `arm`.
+    pub(super) fn arm(&self, terminator: &Terminator, arm: usize) -> String {
+        match terminator {
+            Terminator::Branch { .. } => outcome(arm).to_owned(),
+            Terminator::Switch { value, cases, .. } => {
+                case_name(cases, self.function.regs[*value], arm)
+            }
+            _ => String::new(),
+        }
     }
 
     /// The text of `terminator`, unless its edge says all.

@@ -2,7 +2,7 @@
 //! Compilation with the Value State Dependence Graph", chapter 3).
 //!
 //! The blocks that depend on the same outcomes make one region, which hangs below the regions of
-//! its predicates. Its gating condition is Λ, always, if it depends on none, and otherwise
+//! its predicates. Its gating condition is Λ, always, if every call runs it, and otherwise
 //!
 //! ```text
 //! gate(region) = ⊕ over its outcomes of gate(the predicate's region) ∧ outcome
@@ -13,11 +13,11 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use vsdgc_backend::Listing;
-use vsdgc_flow::{BlockId, Globals, Pos, Terminator};
+use vsdgc_flow::{BlockId, Function, Globals, Pos, Terminator};
 
 use super::blocks::{listing_notation, listing_rows};
-use super::control_dependence::{Outcome, dependences};
-use super::notation::{Notation, arm_name};
+use super::control_dependence::{Causes, Outcome, dependences};
+use super::notation::Notation;
 use crate::diagram::{Diagram, Edge, EdgeKind, Shape, ShapeId};
 
 const ALWAYS: &str = "Λ";
@@ -41,11 +41,11 @@ pub(super) fn draw(listing: &Listing, params: &[(&str, Pos)], globals: &Globals)
         let mut rows = listing_rows(listing, block, &notation, |line, row| {
             row.gate = line.gate.clone().unwrap_or(ALWAYS.to_owned());
         });
-        if rows.is_empty() {
+        if rows.is_empty() && block.id != Function::ENTRY {
             continue;
         }
-        let outcomes = &dependences[block.id];
-        let region = *known.entry(outcomes).or_insert_with(|| regions.add(block.id, outcomes));
+        let causes = &dependences[block.id];
+        let region = *known.entry(causes).or_insert_with(|| regions.add(block.id, causes));
         for row in &mut rows {
             row.gate = conjunction(&regions.gates[region], &row.gate);
         }
@@ -75,19 +75,20 @@ struct Regions<'a> {
 }
 
 impl Regions<'_> {
-    /// Adds the region that starts with the block `first`, which depends on `outcomes`. An outcome
+    /// Adds the region that starts with the block `first`, which has `causes`. An outcome
     /// of that block or a later one does not lead into the region, but repeats it.
-    fn add(&mut self, first: BlockId, outcomes: &[Outcome]) -> ShapeId {
+    fn add(&mut self, first: BlockId, causes: &Causes) -> ShapeId {
         let region = self.diagram.shapes.push(Shape::default());
         let (entries, repeats): (Vec<Outcome>, _) =
-            outcomes.iter().partition(|it| it.block < first);
+            causes.outcomes.iter().partition(|it| it.block < first);
         let mut terms = Vec::new();
+        if let Some(root) = self.homes[Function::ENTRY].filter(|_| causes.entry) {
+            self.hang(region, root, String::new());
+        }
         for outcome in entries {
             let Some(parent) = self.homes[outcome.block] else { continue };
             terms.push(conjunction(&self.gates[parent], &self.condition(outcome)));
-            let label = self.condition(outcome);
-            let (upper, lower) = (parent.into(), region.into());
-            self.diagram.edges.push(Edge { upper, lower, kind: EdgeKind::Forward, label });
+            self.hang(region, parent, self.condition(outcome));
         }
         let name = format!("G{}", region.as_u32());
         let gate = alternatives(terms);
@@ -101,6 +102,11 @@ impl Regions<'_> {
         region
     }
 
+    fn hang(&mut self, region: ShapeId, parent: ShapeId, label: String) {
+        let (upper, lower) = (parent.into(), region.into());
+        self.diagram.edges.push(Edge { upper, lower, kind: EdgeKind::Forward, label });
+    }
+
     /// What holds when control takes `outcome`.
     fn condition(&self, outcome: Outcome) -> String {
         let terminator = &self.listing.skeleton.blocks[outcome.block].terminator;
@@ -109,7 +115,7 @@ impl Regions<'_> {
         match terminator {
             Terminator::Branch { .. } if outcome.arm == 0 => format!("¬{predicate}"),
             Terminator::Branch { .. } => predicate,
-            _ => format!("{predicate}={}", arm_name(terminator, outcome.arm)),
+            _ => format!("{predicate}={}", self.notation.arm(terminator, outcome.arm)),
         }
     }
 }

@@ -41,7 +41,7 @@ pub(super) fn draw(graph: &Graph, params: &[(&str, Pos)], globals: &Globals) -> 
         repeated: mus.map(|mu| ((graph.owner(mu), graph.input(mu, 2)), mu)).collect(),
         diagram: Diagram::default(),
         sources: SecondaryMap::new(),
-        variables: FxHashMap::default(),
+        numbers: FxHashMap::default(),
         pending: VecDeque::new(),
     };
     sketch.diagram.groups = graph.thetas().values().map(|it| it.parent.map(group)).collect();
@@ -91,8 +91,8 @@ struct Sketch<'a> {
     diagram: Diagram,
     /// Where the edges to each node that has been drawn end.
     sources: SecondaryMap<NodeId, Option<End>>,
-    /// The number that the ports of a μ or an η share.
-    variables: FxHashMap<NodeId, usize>,
+    /// The number that the ports of each μ share.
+    numbers: FxHashMap<NodeId, usize>,
     /// The inlets that still need an edge, and the node that it leads to.
     pending: VecDeque<(End, NodeId)>,
 }
@@ -232,9 +232,11 @@ impl Sketch<'_> {
     }
 
     fn arm_name(&self, test: Option<NodeId>, arm: usize) -> String {
-        match test.map(|test| self.graph.decision(test)) {
-            Some(Decision::Switch(table)) => {
-                notation::case_name(&self.graph.frame().tables[table].cases, arm)
+        let graph = self.graph;
+        match test {
+            Some(test) if let Decision::Switch(table) = graph.decision(test) => {
+                let ty = graph.ty(graph.input(test, 1));
+                notation::case_name(&graph.frame().tables[table].cases, ty, arm)
             }
             _ => notation::outcome(arm).to_owned(),
         }
@@ -307,27 +309,33 @@ impl Sketch<'_> {
         // The first two inlets are the state and the condition.
         let number = self.diagram.shapes[tail].inlets.len() - 1;
         self.inlet(tail, &format!("R{number}"), value);
-        self.variables.insert(node, number);
         number
     }
 
     fn mu(&mut self, node: NodeId) -> End {
         let head = self.source(self.graph.input(node, 0)).shape;
         let number = self.add_variable(node, self.graph.input(node, 2));
+        self.numbers.insert(node, number);
         self.inlet(head, &format!("I{number}"), self.graph.input(node, 1));
         self.outlet(head, format!("L{number}"))
     }
 
     fn eta(&mut self, node: NodeId) -> End {
         let value = self.graph.input(node, 1);
-        let number = match self.repeated.get(&(self.graph.owner(node), value)) {
-            Some(&mu) => {
-                self.source(mu);
-                self.variables[&mu]
+        let theta = self.graph.owner(node);
+        let name = match self.repeated.get(&(theta, value)) {
+            Some(&mu) => format!("X{}", self.number_of(mu)),
+            None if self.graph.kind(value) == Kind::Mu && self.graph.owner(value) == theta => {
+                format!("X=L{}", self.number_of(value))
             }
-            None => self.add_variable(node, value),
+            None => format!("X{}", self.add_variable(node, value)),
         };
         let tail = self.source(self.graph.input(node, 0)).shape;
-        self.outlet(tail, format!("X{number}"))
+        self.outlet(tail, name)
+    }
+
+    fn number_of(&mut self, mu: NodeId) -> usize {
+        self.source(mu);
+        self.numbers[&mu]
     }
 }
