@@ -4,10 +4,10 @@
 //! text -> vsdgc_syntax -> syntax tree -> check -> typed tree -> lower -> flow graph
 //! ```
 //!
-//! `check` resolves names, enforces the standard's constraints and reports every diagnostic. It
+//! `check` resolves names, enforces the standard's constraints and reports what is wrong. It
 //! writes the typed `tree` through the constructors in `build`, which fold constants and spell
-//! compound operations out in simple ones. `lower` runs only on a unit without errors, cannot
-//! fail, and visits only what the unit exports or refers to.
+//! compound operations out in simple ones. `lower` runs only on a unit without errors, and
+//! visits only what the unit exports or refers to.
 
 mod build;
 mod check;
@@ -50,10 +50,7 @@ pub fn translate(input: Input, files: &dyn FileSystem, options: &Options) -> Tra
         if session.diagnostics.error_count() != 0 {
             return None;
         }
-        let (module, missing_returns) =
-            phases.time("lower", || lower::lower(&unit, &session.names, options));
-        check::report_missing_returns(&missing_returns, &mut session.diagnostics);
-        Some(module)
+        Some(phases.time("lower", || lower::lower(&unit, session, options)))
     })
 }
 

@@ -160,6 +160,8 @@ pub(crate) struct InitializerEntry {
 pub(crate) enum Stmt {
     Expr(ExprId),
     Initialize(LocalId, Initializer),
+    /// Makes the value of a variable indeterminate, as reaching its declaration does.
+    Forget(LocalId),
     /// Places a variable length array at the address computed.
     Locate(LocalId, ExprId),
     Block(Vec<Stmt>),
@@ -176,6 +178,8 @@ pub(crate) enum Stmt {
     /// Leaves the first region and those around it, up to the second.
     Leave(Option<RegionId>, Option<RegionId>),
     Assembly(Box<Assembly>),
+    /// Something that cannot be compiled, which is an error only if control can reach it.
+    Refused(Pos, &'static str),
 }
 
 #[derive(Debug)]
@@ -367,7 +371,7 @@ pub(crate) enum Definition {
     /// An object with no initializer (C17 6.9.2).
     Tentative,
     Object(Image),
-    /// The contents of a string literal, with the terminator.
+    /// The contents of a string literal, with the terminator, or of a table of numbers.
     String(Rc<[u8]>),
     Function(Box<Function>),
     Alias(GlobalId),

@@ -20,7 +20,9 @@ pub(crate) use atomic::Ordering;
 pub(crate) use float::{Special, parse_float, special_float};
 pub(crate) use static_value::{Reading, StaticValue};
 
-use crate::tree::{Expr, ExprId, ExprKind, Global, GlobalId, Linkage, Local, LocalId, Unit};
+use crate::tree::{
+    Definition, Expr, ExprId, ExprKind, Global, GlobalId, Linkage, Local, LocalId, Unit,
+};
 use crate::types::{Kind, Length, Qualifiers, Type};
 
 /// Expressions to be evaluated in order, for their effects, before some result.
@@ -131,6 +133,13 @@ impl Unit {
 
     pub(crate) fn global(&mut self, global: GlobalId) -> ExprId {
         self.add(ExprKind::Global(global), self.globals[global].ty)
+    }
+
+    /// An unnamed, unchanging array of `element` with the given contents.
+    pub(crate) fn constant_array(&mut self, element: Type, bytes: Rc<[u8]>) -> GlobalId {
+        let ty = self.types.array_of(element, bytes.len() as u64 / self.types.size_of(element));
+        let global = Global::new(None, ty, Linkage::None, self.pos);
+        self.globals.push(Global { definition: Definition::String(bytes), ..global })
     }
 
     pub(crate) fn dereference(&mut self, pointer: ExprId) -> ExprId {

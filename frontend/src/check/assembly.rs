@@ -57,13 +57,22 @@ impl Checker<'_> {
 
     pub(super) fn assembly(&mut self, syntax: &ast::Asm) -> Checked<Stmt> {
         if syntax.goto {
-            return self.fail(syntax.pos, "'asm goto' is not supported");
+            return Ok(Stmt::Refused(syntax.pos, "'asm goto' is not supported"));
         }
         let outputs = syntax.outputs.iter().map(|operand| (operand, true));
         let all = outputs.chain(syntax.inputs.iter().map(|operand| (operand, false)));
         let checked: Checked<(Vec<_>, Vec<_>)> =
             all.map(|(it, is_output)| self.assembly_operand(it, is_output)).collect();
         let (described, operands) = checked?;
+        let is_impossible = |it: &AssemblyOperand| {
+            it.role == OperandRole::Input && !allows_register(&it.constraint)
+        };
+        if described.iter().any(is_impossible) {
+            return Ok(Stmt::Refused(
+                syntax.pos,
+                "impossible constraint in 'asm': an operand is not constant",
+            ));
+        }
         let volatile = syntax.volatile || syntax.outputs.is_empty();
         Ok(Stmt::Assembly(Box::new(Assembly {
             description: description(syntax, described),
@@ -153,16 +162,14 @@ impl Checker<'_> {
         }
         if ty.is_void() {
             self.fail(pos, "void value not ignored as it ought to be")
-        } else if allows_register(constraint) {
-            Ok((OperandRole::Input, value))
-        } else if allows_memory(constraint) {
+        } else if allows_memory(constraint) && !allows_register(constraint) {
             let mut steps = Steps::new();
             let copy = self.unit.spill(value, &mut steps);
             let address = self.unit.address_of(copy);
             let address = self.unit.sequence(steps, address);
             Ok((OperandRole::Memory, self.unit.dereference(address)))
         } else {
-            self.fail(pos, "impossible constraint in 'asm': the operand must be a constant")
+            Ok((OperandRole::Input, value))
         }
     }
 }

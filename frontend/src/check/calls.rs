@@ -42,6 +42,12 @@ impl Checker<'_> {
         };
         let named = self.unit.named_function(callee);
         let args = self.arguments(&function, named, args)?;
+        if let Some(format) = named.and_then(|named| self.histories[named].format)
+            && format < function.params.len()
+            && function.variadic
+        {
+            self.check_format(args[format], &args[function.params.len()..], function.params.len());
+        }
         if !function.result.is_void() && !self.types().is_complete(function.result) {
             return self.fail(
                 pos,

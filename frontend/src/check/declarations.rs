@@ -149,6 +149,7 @@ impl Checker<'_> {
             }
             return Ok(());
         }
+        self.unit.types.offer_name(ty, item.name.name);
         self.declare(item.name, Entity::Typedef(ty), item.attributes);
         Ok(())
     }
@@ -233,6 +234,9 @@ impl Checker<'_> {
         let id = self.unit.globals.push(Global { definition: Definition::Tentative, ..global });
         self.apply_to_global(id, item);
         self.declare(item.name, Entity::Global(id), item.attributes);
+        if !self.types().qualifiers(item.ty).contains(Qualifiers::CONST) {
+            self.context().first_static.get_or_insert(item.name);
+        }
         if let Some(scope) = self.debug_scope() {
             scope.statics.push(id);
         }
@@ -316,6 +320,10 @@ impl Checker<'_> {
                 if self.unit.types.is_complete(variable.ty) { variable.ty } else { Type::ERROR };
         }
         defined?;
+        // Otherwise the value from the last time round would have to be kept.
+        if source.is_none() && self.types().machine(item.ty).is_some() && self.may_run_again() {
+            output.push(Stmt::Forget(local));
+        }
         attributes.cleanup.map_or(Ok(()), |function| self.schedule_cleanup(local, function))
     }
 

@@ -19,6 +19,7 @@ impl Checker<'_> {
             Some(Kind::Enum(id)) => id,
             _ => self.unit.types.enums.push(Enum {
                 tag: syntax.tag.map(|tag| tag.name),
+                typedef: None,
                 underlying: fixed,
                 fixed: fixed.is_some(),
                 enumerators: Vec::new(),

@@ -9,7 +9,7 @@ use super::warnings::{DEPRECATED, VARARGS};
 use super::{Checked, Checker, Reported};
 use crate::build::{Reading, Steps};
 use crate::grow_stack;
-use crate::tree::{ExprId, ExprKind};
+use crate::tree::{ExprId, ExprKind, GlobalId, Linkage};
 use crate::types::Type;
 
 impl Checker<'_> {
@@ -149,7 +149,7 @@ impl Checker<'_> {
                 Ok(self.unit.local(local))
             }
             Entity::Global(global) => {
-                self.unit.globals[global].referenced = true;
+                self.refer_to(global);
                 Ok(self.unit.global(global))
             }
             Entity::Enumerator(ty, value) => Ok(self.unit.integer(ty, value)),
@@ -157,6 +157,16 @@ impl Checker<'_> {
                 self.fail(pos, format!("{} is a type, not a value", self.quote(name)))
             }
             Entity::Undeclared => Err(Reported),
+        }
+    }
+
+    fn refer_to(&mut self, id: GlobalId) {
+        let global = &mut self.unit.globals[id];
+        global.referenced = true;
+        if let (Linkage::Internal, Some(name), Some(context)) =
+            (global.linkage, global.name, &mut self.function)
+        {
+            context.first_static.get_or_insert(Ident { name, pos: self.unit.pos });
         }
     }
 

@@ -23,6 +23,8 @@ pub(super) struct Context {
     pub(super) blocks: Vec<Scope>,
     /// Where the body forwards its unnamed arguments, which only an inlined body can do.
     pub(super) argument_pack: Option<Pos>,
+    /// The first use of a name with internal linkage, or the first modifiable static variable.
+    pub(super) first_static: Option<Ident>,
 }
 
 impl Checker<'_> {
@@ -72,6 +74,7 @@ impl Checker<'_> {
                 ..Scope::default()
             }],
             argument_pack: None,
+            first_static: None,
         });
         let params = parameters.locals.iter().copied().zip(arriving).collect();
         let body = self.function_body(syntax.body, parameters);
@@ -132,16 +135,17 @@ impl Checker<'_> {
         body: Stmt,
     ) {
         let (Some(mut context), Ok(id)) = (self.function.take(), id) else { return };
-        if let Some(pos) = context.argument_pack {
-            // Calls go to the external definition instead, if there is one.
-            if !self.is_inline_only(id) {
-                self.error(
-                    pos,
-                    "'__builtin_va_arg_pack' is supported only in an 'extern inline' function",
-                );
+        let body = match context.argument_pack {
+            // The C library's wrappers have external definitions, to which calls go instead.
+            Some(_)
+                if self.is_inline_only(id) && self.sources.in_system_header(context.name.pos) =>
+            {
+                return;
             }
-            return;
-        }
+            Some(pos) => Stmt::Refused(pos, "'__builtin_va_arg_pack' is not supported"),
+            None => body,
+        };
+        self.histories[id].first_static = context.first_static;
         self.definitions += 1;
         self.unit.globals[id].definition = Definition::Function(Box::new(Function {
             params,

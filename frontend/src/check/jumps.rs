@@ -1,5 +1,4 @@
-//! Labels, `switch` and the jump statements (C17 6.8.1, 6.8.4.2, 6.8.6), and the regions whose
-//! boundaries they cross.
+//! Labels and the jump statements (C17 6.8.1, 6.8.6), and the regions whose boundaries they cross.
 
 use rustc_hash::FxHashMap;
 use vsdgc_flow::Pos;
@@ -7,11 +6,11 @@ use vsdgc_syntax::Name;
 use vsdgc_syntax::ast::{self, Ident, LabelKind};
 
 use super::attributes::Attributes;
-use super::warnings::{CONSTRAINT, SWITCH, UNUSED_LABEL};
+use super::switch::OpenSwitch;
+use super::warnings::UNUSED_LABEL;
 use super::{Checked, Checker};
-use crate::build::low_bits;
-use crate::tree::{Case, ExprId, Label, LabelId, Region, RegionId, Stmt, Switch};
-use crate::types::{Kind, Type};
+use crate::tree::{ExprId, Label, LabelId, Region, RegionId, Stmt};
+use crate::types::Type;
 
 /// The state of a function's jumps.
 #[derive(Default)]
@@ -31,7 +30,7 @@ pub(super) struct Jumps {
     gotos: Vec<(LabelId, Option<RegionId>, Pos)>,
     break_target: Option<LabelId>,
     continue_target: Option<LabelId>,
-    switches: Vec<OpenSwitch>,
+    pub(super) switches: Vec<OpenSwitch>,
 }
 
 struct NamedLabel {
@@ -43,16 +42,8 @@ struct NamedLabel {
     address: Option<usize>,
 }
 
-struct OpenSwitch {
-    /// The promoted type of the value.
-    ty: Type,
-    region: Option<RegionId>,
-    cases: Vec<(Case, Pos)>,
-    default: Option<(LabelId, Pos)>,
-}
-
 impl Checker<'_> {
-    fn jumps(&mut self) -> &mut Jumps {
+    pub(super) fn jumps(&mut self) -> &mut Jumps {
         &mut self.context().jumps
     }
 
@@ -78,11 +69,18 @@ impl Checker<'_> {
         }
     }
 
-    fn check_entry(&mut self, from: Option<RegionId>, to: Option<RegionId>, pos: Pos) {
+    pub(super) fn check_entry(&mut self, from: Option<RegionId>, to: Option<RegionId>, pos: Pos) {
         let closed = self.unit.regions_between(to, from).find_map(|region| region.closed);
         if let Some(what) = closed {
             self.error(pos, format!("jump into {what}"));
         }
+    }
+
+    /// Whether a loop or a `goto` may bring control back to this point.
+    pub(super) fn may_run_again(&mut self) -> bool {
+        let jumps = self.jumps();
+        jumps.continue_target.is_some()
+            || jumps.named.iter().rev().any(|it| it.definition.is_some())
     }
 
     /// A label in the current region that only the checker refers to.
@@ -261,109 +259,5 @@ impl Checker<'_> {
             .continue_target
             .ok_or_else(|| self.error(pos, "'continue' is not within a loop"))?;
         Ok(Stmt::Goto(target, self.jumps().region, pos))
-    }
-
-    pub(super) fn switch(
-        &mut self,
-        syntax: &ast::Expr,
-        body: &ast::Statement,
-        output: &mut Vec<Stmt>,
-    ) {
-        let written = self.value(syntax).and_then(|value| match self.unit.ty(value) {
-            ty if self.types().is_integer(ty) => Ok(value),
-            ty => self.fail(
-                syntax.pos,
-                format!("the value of a switch has non-integer type {}", self.show(ty)),
-            ),
-        });
-        let written = written.unwrap_or_else(|_| self.unit.size(0));
-        let value = self.promote(written);
-        let (ty, region, exit) = (self.unit.ty(value), self.jumps().region, self.new_label());
-        self.jumps().switches.push(OpenSwitch { ty, region, cases: Vec::new(), default: None });
-        let body = self.with_jump_targets(exit, None, |this| this.substatement(body));
-        let Some(OpenSwitch { cases, default, .. }) = self.jumps().switches.pop() else { return };
-        let cases = self.sorted_cases(cases);
-        if default.is_none() {
-            self.warn_of_missing_cases(self.unit.ty(written), ty, &cases, syntax.pos);
-        }
-        let otherwise = default.map_or(exit, |(label, _)| label);
-        output.push(Stmt::Switch(Box::new(Switch { value, cases, otherwise, body, exit })));
-    }
-
-    fn switch_label(&mut self, label: &ast::Label, target: LabelId) -> Checked<()> {
-        let Some(&OpenSwitch { ty, region, default, .. }) = self.jumps().switches.last() else {
-            return self.fail(label.pos, "the label is not within a switch statement");
-        };
-        self.check_entry(region, self.unit.labels[target].region, label.pos);
-        let ranges = match (label.kind, default) {
-            (LabelKind::Case(low, high), _) => Some(self.case_ranges(low, high, ty)?),
-            (_, Some((_, earlier))) => {
-                return Err(self.conflict(
-                    label.pos,
-                    "multiple default labels in one switch".to_owned(),
-                    earlier,
-                ));
-            }
-            (_, None) => None,
-        };
-        if let Some(switch) = self.jumps().switches.last_mut() {
-            match ranges {
-                Some(ranges) => switch.cases.extend(
-                    ranges
-                        .into_iter()
-                        .map(|(low, high)| (Case { low, high, label: target }, label.pos)),
-                ),
-                None => switch.default = Some((target, label.pos)),
-            }
-        }
-        Ok(())
-    }
-
-    /// The bit patterns of type `ty` that a case selects. A range across zero makes two.
-    fn case_ranges(
-        &mut self,
-        low: &ast::Expr,
-        high: Option<&ast::Expr>,
-        ty: Type,
-    ) -> Checked<Vec<(u128, u128)>> {
-        let all = low_bits(self.types().size_of(ty) as u32 * 8);
-        let mut bits_of =
-            |bound| self.integer_constant(bound, "the case label").map(|value| value as u128 & all);
-        let first = bits_of(low)?;
-        let last = high.map_or(Ok(first), bits_of)?;
-        let sign = if self.types().is_signed(ty) { all / 2 + 1 } else { 0 };
-        if first ^ sign > last ^ sign {
-            self.warn(CONSTRAINT, low.pos, "the range of the case is empty");
-            return Ok(Vec::new());
-        }
-        Ok(if first <= last { vec![(first, last)] } else { vec![(first, all), (0, last)] })
-    }
-
-    fn sorted_cases(&mut self, cases: Vec<(Case, Pos)>) -> Vec<Case> {
-        let mut order: Vec<usize> = (0..cases.len()).collect();
-        order.sort_by_key(|&index| cases[index].0.low);
-        for pair in order.windows(2).filter(|pair| cases[pair[1]].0.low <= cases[pair[0]].0.high) {
-            let (earlier, later) = (pair[0].min(pair[1]), pair[0].max(pair[1]));
-            self.conflict(cases[later].1, "duplicate case value".to_owned(), cases[earlier].1);
-        }
-        order.into_iter().map(|index| cases[index].0).collect()
-    }
-
-    fn warn_of_missing_cases(&mut self, written: Type, promoted: Type, cases: &[Case], pos: Pos) {
-        let Kind::Enum(id) = self.types().kind(written) else { return };
-        let all = low_bits(self.types().size_of(promoted) as u32 * 8);
-        let is_handled = |bits| {
-            cases
-                .get(cases.partition_point(|case| case.high < bits))
-                .is_some_and(|case| case.low <= bits)
-        };
-        let mut enumerators = self.types().enums[id].enumerators.iter();
-        if let Some(&(name, _)) = enumerators.find(|(_, value)| !is_handled(*value as u128 & all)) {
-            self.warn(
-                SWITCH,
-                pos,
-                format!("enumeration value {} not handled in switch", self.quote(name)),
-            );
-        }
     }
 }

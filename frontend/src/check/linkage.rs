@@ -34,6 +34,8 @@ pub(super) struct History {
     /// The definition says `extern inline`.
     defined_extern_inline: bool,
     gnu_inline: bool,
+    /// The first static thing in the body, which an inline definition may not have (C17 6.7.4 §3).
+    pub(super) first_static: Option<Ident>,
     pub(super) deprecated: bool,
     pub(super) result_must_be_used: bool,
     pub(super) format: Option<usize>,
@@ -268,20 +270,27 @@ impl Checker<'_> {
                 Definition::Tentative if self.unit.globals[id].linkage != Linkage::None => {
                     self.finish_tentative(id)
                 }
-                Definition::Function(_) => {
-                    let inline_only = self.is_inline_only(id);
-                    let attributes = &mut self.unit.globals[id].attributes;
-                    attributes.inline_only = inline_only;
-                    attributes.inlining = attributes
-                        .inlining
-                        .or(self.histories[id].inline.then_some(Inlining::Suggested));
-                }
+                Definition::Function(_) => self.finish_function(id),
                 _ => {}
             }
         }
         self.resolve_aliases();
         for id in self.unit.globals.keys() {
             self.warn_about_static(id);
+        }
+    }
+
+    fn finish_function(&mut self, id: GlobalId) {
+        let (inline_only, history) = (self.is_inline_only(id), &self.histories[id]);
+        let attributes = &mut self.unit.globals[id].attributes;
+        attributes.inline_only = inline_only;
+        attributes.inlining = attributes.inlining.or(history.inline.then_some(Inlining::Suggested));
+        if let Some(Ident { name, pos }) = history.first_static.filter(|_| inline_only) {
+            let message = format!(
+                "{} is static but used in an inline function that is not",
+                self.quote(name)
+            );
+            self.warn(CONSTRAINT, pos, message);
         }
     }
 
@@ -378,6 +387,17 @@ impl Checker<'_> {
         let attributes = &global.attributes;
         let runs_anyway = attributes.constructor.or(attributes.destructor).is_some();
         let is_qualified = self.types().qualifiers(global.ty) != Qualifiers::NONE;
+        if global.referenced
+            && matches!(global.definition, Definition::None)
+            && !attributes.weak
+            && attributes.link_name.is_none()
+        {
+            return self.warn(
+                CONSTRAINT,
+                global.pos,
+                format!("{} used but never defined", self.quote(name)),
+            );
+        }
         let warning = match global.definition {
             _ if global.referenced || runs_anyway || self.histories[id].inline || is_qualified => {
                 return;

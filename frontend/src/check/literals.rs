@@ -13,7 +13,7 @@ use super::specifiers::floating_type;
 use super::warnings::{CONSTRAINT, OVERFLOW};
 use super::{Checked, Checker};
 use crate::build::{Special, parse_float, special_float};
-use crate::tree::{Definition, ExprId, ExprKind, Global, Linkage, Local};
+use crate::tree::{ExprId, ExprKind, Global, Linkage, Local};
 use crate::types::{Integer, Kind, Qualifiers, Type};
 
 impl Checker<'_> {
@@ -95,11 +95,10 @@ impl Checker<'_> {
         let unit_size = self.types().size_of(element);
         let bytes: Rc<[u8]> =
             text.iter().copied().chain(std::iter::repeat_n(0, unit_size as usize)).collect();
-        let global = *self.strings.entry((Rc::clone(&bytes), element)).or_insert_with(|| {
-            let ty = self.unit.types.array_of(element, bytes.len() as u64 / unit_size);
-            let global = Global::new(None, ty, Linkage::None, self.unit.pos);
-            self.unit.globals.push(Global { definition: Definition::String(bytes), ..global })
-        });
+        let global = *self
+            .strings
+            .entry((Rc::clone(&bytes), element))
+            .or_insert_with(|| self.unit.constant_array(element, bytes));
         self.unit.global(global)
     }
 

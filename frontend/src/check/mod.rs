@@ -1,4 +1,4 @@
-//! The type checker: from the syntax tree to the typed tree, with every diagnostic about meaning.
+//! The type checker: from the syntax tree to the typed tree, with diagnostics.
 //!
 //! It makes one pass in source order. An expression that breaks a constraint yields [`Reported`],
 //! which abandons the expressions around it in silence; checking resumes at the next argument,
@@ -16,6 +16,7 @@ mod declarations;
 mod declarator;
 mod enums;
 mod expression;
+mod format;
 mod functions;
 mod initializer;
 mod jumps;
@@ -27,6 +28,7 @@ mod records;
 mod scope;
 mod specifiers;
 mod statements;
+mod switch;
 mod warnings;
 
 use std::rc::Rc;
@@ -36,8 +38,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use vsdgc_flow::{Pos, Visibility};
 use vsdgc_syntax::ast::{self, ExternalKind};
 use vsdgc_syntax::{Diagnostics, Name, Names, Session, SourceMap, Version, Warning};
-
-pub(crate) use warnings::report_missing_returns;
 
 use crate::Options;
 use crate::build::Steps;

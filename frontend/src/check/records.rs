@@ -8,7 +8,7 @@ use vsdgc_syntax::ast::{self, Ident, SpecifierKind};
 use super::attributes::Attributes;
 use super::declarator::Role;
 use super::specifiers::Specified;
-use super::warnings::CONSTRAINT;
+use super::warnings::{CONSTRAINT, PARAMETER_TAG};
 use super::{Checked, Checker, Reported};
 use crate::types::{FieldRequest, Kind, Packing, Qualifiers, Record, RecordId, Type};
 
@@ -66,6 +66,13 @@ impl Checker<'_> {
         let ty = self.unit.types.intern(Kind::Record(id));
         if let (Some(tag), None) = (syntax.tag, earlier) {
             self.scopes.tags.bind(tag, ty);
+            if self.prototype_depth > 0 {
+                let message = format!(
+                    "{} is declared inside a parameter list, and not visible outside it",
+                    self.show(ty)
+                );
+                self.warn(PARAMETER_TAG, tag.pos, message);
+            }
         }
         let Some(members) = syntax.members else { return Ok(ty) };
         if let Some(tag) = syntax.tag

@@ -2,10 +2,9 @@
 //!
 //! A build with `-Werror` that gcc accepts must not fail here, so each check errs towards silence.
 
-use vsdgc_flow::Pos;
 use vsdgc_syntax::Enabled::{Always, ByAll, ByExtra, ByName, Violation};
+use vsdgc_syntax::Warning;
 use vsdgc_syntax::ast::{self, BinaryOp, ExprKind as Syntax, UnaryOp};
-use vsdgc_syntax::{Diagnostics, Warning};
 
 use super::Checker;
 use super::scope::{Binding, Entity};
@@ -27,6 +26,7 @@ pub(super) const ATTRIBUTES: Warning = Warning::new("attributes", Always);
 pub(super) const DEPRECATED: Warning = Warning::new("deprecated-declarations", Always);
 pub(super) const INT_TO_POINTER_CAST: Warning = Warning::new("int-to-pointer-cast", Always);
 pub(super) const OVERFLOW: Warning = Warning::new("overflow", Always);
+pub(super) const PARAMETER_TAG: Warning = Warning::new("visibility", Always);
 pub(super) const POINTER_TO_INT_CAST: Warning = Warning::new("pointer-to-int-cast", Always);
 pub(super) const VARARGS: Warning = Warning::new("varargs", Always);
 pub(super) const POINTER_SIGN: Warning = Warning::new("pointer-sign", ByAll);
@@ -41,17 +41,10 @@ const RETURN_LOCAL_ADDRESS: Warning = Warning::new("return-local-addr", Always);
 const SHIFT_NEGATIVE: Warning = Warning::new("shift-count-negative", Always);
 const SHIFT_OVERFLOW: Warning = Warning::new("shift-count-overflow", Always);
 const UNUSED_RESULT: Warning = Warning::new("unused-result", Always);
-const MISSING_RETURN: Warning = Warning::new("return-type", ByAll);
+
 const PARENTHESES: Warning = Warning::new("parentheses", ByAll);
 const UNUSED_VALUE: Warning = Warning::new("unused-value", ByAll);
 const SIGN_COMPARE: Warning = Warning::new("sign-compare", ByExtra);
-
-/// Warns of the closing braces that lowering found to be reachable.
-pub(crate) fn report_missing_returns(braces: &[Pos], diagnostics: &mut Diagnostics) {
-    for &brace in braces {
-        diagnostics.warning(MISSING_RETURN, brace, "control reaches end of non-void function");
-    }
-}
 
 impl Checker<'_> {
     /// For a variable whose scope has ended.
@@ -135,12 +128,29 @@ impl Checker<'_> {
             (ShiftLeft | ShiftRight, Some(count)) if count >= width => {
                 (SHIFT_OVERFLOW, "shift count is not less than the width of the type")
             }
+            _ if self.overflows(operator, operands, common) => {
+                (OVERFLOW, "integer overflow in constant expression")
+            }
             _ if is_comparison(operator) && self.mixes_signs(operands, common) => {
                 (SIGN_COMPARE, "comparison of integer expressions of different signedness")
             }
             _ => return,
         };
         self.warn(warning, self.unit.pos, message);
+    }
+
+    fn overflows(&self, operator: BinaryOp, operands: [ExprId; 2], common: Type) -> bool {
+        let [Some(left), Some(right)] = operands.map(|it| self.unit.integer_value(it)) else {
+            return false;
+        };
+        let exact = match operator {
+            BinaryOp::Add => left.checked_add(right),
+            BinaryOp::Subtract => left.checked_sub(right),
+            BinaryOp::Multiply => left.checked_mul(right),
+            _ => return false,
+        };
+        self.types().is_signed(common)
+            && !exact.is_some_and(|exact| self.types().holds(common, exact))
     }
 
     fn mixes_signs(&self, operands: [ExprId; 2], common: Type) -> bool {

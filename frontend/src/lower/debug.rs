@@ -26,7 +26,13 @@ impl ModuleLowering<'_> {
         // The type gets its identity first, since a record may point to itself.
         let id = self.globals.debug.types.push(SourceType::Pointer(None));
         self.debug_types.insert(ty, id);
-        self.globals.debug.types[id] = grow_stack(|| self.source_type(ty))?;
+        let mut described = grow_stack(|| self.source_type(ty))?;
+        if let SourceType::Record(_) | SourceType::Enumeration { .. } = described
+            && let Some(name) = self.text(self.unit.types.typedef_name(ty))
+        {
+            described = SourceType::Typedef(name, Some(self.globals.debug.types.push(described)));
+        }
+        self.globals.debug.types[id] = described;
         Some(id)
     }
 

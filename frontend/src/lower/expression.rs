@@ -1,12 +1,11 @@
-//! Expressions, for their value, for their effects, or as conditions.
+//! Expressions, for their value or for their effects.
 //!
 //! The value of a scalar is a register, and that of an aggregate is its address. Reading a
 //! variable that lives in a register gives that very register, so a value that must outlast an
 //! expression with effects is first [held](FunctionLowering::held_across).
 
-use vsdgc_flow::{self as flow, Compare, Convert, Likely, Op, Reg, Terminator};
+use vsdgc_flow::{self as flow, Convert, Likely, Op, Reg, Terminator};
 
-use super::emit::Target;
 use super::function::{FunctionLowering, widened};
 use super::place::Place;
 use crate::grow_stack;
@@ -15,7 +14,7 @@ use crate::types::Type;
 
 impl FunctionLowering<'_, '_> {
     /// Runs `lower` with instructions attributed to `expr`.
-    fn at<T>(&mut self, expr: ExprId, lower: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn at<T>(&mut self, expr: ExprId, lower: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.code.pos, self.unit[expr].pos);
         let result = grow_stack(|| lower(self));
         self.code.pos = outer;
@@ -70,17 +69,17 @@ impl FunctionLowering<'_, '_> {
                 [first, second].into_iter().for_each(|it| this.discard(it))
             }
             ExprKind::Conditional(condition, yes, no) => {
-                drop(this.conditional(condition, yes, no, Type::VOID))
+                _ = this.conditional(condition, yes, no, Type::VOID);
             }
             ExprKind::And(..) | ExprKind::Or(..) => {
                 let end = this.code.target();
                 this.short_circuit(expr, end, Likely::Unknown, Self::discard);
                 this.code.enter(end);
             }
-            ExprKind::Assign(target, value) => drop(this.assign(target, value)),
-            ExprKind::Modify { target, value, .. } => drop(this.modify(target, value, false)),
-            ExprKind::Load(object) if this.unit.ty(expr).is_void() => drop(this.place(object)),
-            _ => drop(this.evaluate(expr)),
+            ExprKind::Assign(target, value) => _ = this.assign(target, value),
+            ExprKind::Modify { target, value, .. } => _ = this.modify(target, value, false),
+            ExprKind::Load(object) if this.unit.ty(expr).is_void() => _ = this.place(object),
+            _ => _ = this.evaluate(expr),
         });
     }
 
@@ -99,12 +98,12 @@ impl FunctionLowering<'_, '_> {
         if self.unit[later].has_effects { self.code.snapshot(value) } else { value }
     }
 
-    fn operands(&mut self, left: ExprId, right: ExprId) -> [Reg; 2] {
+    pub(super) fn operands(&mut self, left: ExprId, right: ExprId) -> [Reg; 2] {
         let left = self.value(left);
         [self.held_across(left, right), self.value(right)]
     }
 
-    fn machine(&self, ty: Type) -> flow::Type {
+    pub(super) fn machine(&self, ty: Type) -> flow::Type {
         self.unit.types.machine(ty).expect("the checker allows only scalars here")
     }
 
@@ -289,139 +288,5 @@ impl FunctionLowering<'_, '_> {
             let value = self.value(expr);
             self.code.copy_memory(address, value, self.unit.types.size_of(ty));
         }
-    }
-
-    /// Goes to `decided` if the left operand of `&&` or `||` settles the matter, and otherwise
-    /// hands the right operand to `rest`.
-    fn short_circuit(
-        &mut self,
-        expr: ExprId,
-        decided: Target,
-        likely: Likely,
-        rest: impl FnOnce(&mut Self, ExprId),
-    ) {
-        let undecided = self.code.target();
-        // Only the outcome that needs both operands says anything about the first.
-        let only =
-            |outcome| if likely == Likely::Nearly(outcome) { likely } else { Likely::Unknown };
-        let right = match self.unit[expr].kind {
-            ExprKind::And(left, right) => {
-                self.branch(left, undecided, decided, only(true));
-                right
-            }
-            ExprKind::Or(left, right) => {
-                self.branch(left, decided, undecided, only(false));
-                right
-            }
-            ref other => unreachable!("{other:?} does not short-circuit"),
-        };
-        self.code.enter(undecided);
-        rest(self, right);
-    }
-
-    fn logical_value(&mut self, expr: ExprId) -> Reg {
-        let decisive = matches!(self.unit[expr].kind, ExprKind::Or(..));
-        let result = self.code.register(flow::Type::I32);
-        let [decided, end] = [(); 2].map(|()| self.code.target());
-        self.short_circuit(expr, decided, Likely::Unknown, |this, right| {
-            let value = this.truth_as(right, Type::INT);
-            this.code.copy(result, value);
-            this.code.jump(end);
-        });
-        self.code.enter(decided);
-        self.code.append(Some(result), Op::Const(decisive.into()), &[]);
-        self.code.enter(end);
-        result
-    }
-
-    /// Goes to `yes` if `condition` is nonzero, else to `no`.
-    pub(super) fn branch(&mut self, condition: ExprId, yes: Target, no: Target, likely: Likely) {
-        let (condition, positive) = self.simplest_test(condition, true);
-        let (yes, no, likely) =
-            if positive { (yes, no, likely) } else { (no, yes, likely.negated()) };
-        if let Some(truth) = self.unit.constant_truth(condition) {
-            return self.code.jump(if truth { yes } else { no });
-        }
-        self.at(condition, |this| match this.unit[condition].kind {
-            ExprKind::Expect(operand, nonzero) => {
-                this.branch(operand, yes, no, Likely::Nearly(nonzero))
-            }
-            ExprKind::And(..) => this.short_circuit(condition, no, likely, |this, right| {
-                this.branch(right, yes, no, likely)
-            }),
-            ExprKind::Or(..) => this.short_circuit(condition, yes, likely, |this, right| {
-                this.branch(right, yes, no, likely)
-            }),
-            ExprKind::Comma(first, rest) => {
-                this.discard(first);
-                this.branch(rest, yes, no, likely);
-            }
-            ExprKind::Conditional(selector, first, second) => {
-                let arms = [first, second].map(|arm| (this.code.target(), arm));
-                this.branch(selector, arms[0].0, arms[1].0, Likely::Unknown);
-                for (target, arm) in arms {
-                    this.code.enter(target);
-                    this.branch(arm, yes, no, likely);
-                }
-            }
-            _ => {
-                let truth = this.truth(condition);
-                this.code.branch(truth, yes, no, likely);
-            }
-        });
-    }
-
-    /// Strips from a test that `expr` is nonzero (`positive`) or zero all that only restates it.
-    fn simplest_test(&self, mut expr: ExprId, mut positive: bool) -> (ExprId, bool) {
-        let (unit, types) = (self.unit, &self.unit.types);
-        let keeps_truth = |from: Type, to: Type| {
-            let widens = !types.is_floating(from) && types.size_of(from) <= types.size_of(to);
-            types.is_bool(to) || widens && !types.is_floating(to)
-        };
-        loop {
-            (expr, positive) = match unit[expr].kind {
-                ExprKind::Not(operand) => (operand, !positive),
-                ExprKind::Convert(operand) if keeps_truth(unit.ty(operand), unit.ty(expr)) => {
-                    (operand, positive)
-                }
-                ExprKind::Compare {
-                    relation: relation @ (Compare::Eq | Compare::Ne),
-                    left,
-                    right,
-                    ..
-                } if unit.constant_bits(right) == Some(0) => {
-                    (left, positive == (relation == Compare::Ne))
-                }
-                _ => return (expr, positive),
-            }
-        }
-    }
-
-    /// A `Bool` that says whether `expr` is nonzero.
-    fn truth(&mut self, expr: ExprId) -> Reg {
-        let (expr, positive) = self.simplest_test(expr, true);
-        let ExprKind::Compare { relation, swapped, left, right } = self.unit[expr].kind else {
-            let value = self.value(expr);
-            return self.compare_with_zero(value, positive);
-        };
-        let [left, right] = self.operands(left, right);
-        let (left, right) = if swapped { (right, left) } else { (left, right) };
-        let holds = self.code.compare(relation, left, right);
-        self.code.with_constant(flow::Binary::Xor, holds, (!positive).into())
-    }
-
-    fn truth_as(&mut self, expr: ExprId, ty: Type) -> Reg {
-        let truth = self.truth(expr);
-        self.code.resize(truth, false, self.machine(ty))
-    }
-
-    fn compare_with_zero(&mut self, value: Reg, nonzero: bool) -> Reg {
-        let ty = self.code.type_of(value);
-        let (value, relations) = match ty.is_float() {
-            true => (value, [Compare::FEq, Compare::FNe]),
-            false => (self.code.resize(value, false, widened(ty)), [Compare::Eq, Compare::Ne]),
-        };
-        let zero = self.code.constant(widened(ty), 0);
-        self.code.compare(relations[usize::from(nonzero)], value, zero)
     }
 }

@@ -2,11 +2,14 @@
 
 use rustc_hash::FxHashMap;
 use vsdgc_flow::{self as flow, Inlining, Op, Param, Reg, SlotId, SymbolId, Terminator};
+use vsdgc_syntax::{Enabled, Warning};
 
 use super::ModuleLowering;
 use super::emit::{Emitter, Target};
 use crate::tree::{Function, Global, LabelId, Linkage, LocalId, Unit};
 use crate::types::{Qualifiers, Type};
+
+const MISSING_RETURN: Warning = Warning::new("return-type", Enabled::ByAll);
 
 /// Where a local variable is kept.
 #[derive(Clone, Copy)]
@@ -67,7 +70,8 @@ pub(super) fn lower<'a>(
     lowering.code.pos = source.scope.close;
     let zero = (is_main && unit.types.is_integer(ty.result)).then(|| lowering.zero(ty.result));
     if lowering.code.is_reachable() && !is_main && !ty.result.is_void() {
-        lowering.module.missing_returns.push(source.scope.close);
+        let message = "control reaches end of non-void function";
+        lowering.module.diagnostics.warning(MISSING_RETURN, source.scope.close, message);
     }
     lowering.return_value(zero);
     lowering.finish_dispatch();

@@ -3,9 +3,11 @@
 //! Lowering starts from what the unit exports and follows references, so the static and inline
 //! functions that headers are full of cost nothing unless they are used. A reference from code
 //! that cannot be reached does not count, as programs rely on gcc dropping it even at `-O0`.
+//! For the same reason, the few diagnostics that depend on reachability are given here.
 
 mod assembly;
 mod call;
+mod condition;
 mod debug;
 mod emit;
 mod expression;
@@ -17,10 +19,8 @@ use std::collections::VecDeque;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
-use vsdgc_flow::{
-    self as flow, Data, Inlining, Module, Pos, Relocation, Symbol, SymbolId, SymbolKind,
-};
-use vsdgc_syntax::Names;
+use vsdgc_flow::{self as flow, Data, Inlining, Module, Relocation, Symbol, SymbolId, SymbolKind};
+use vsdgc_syntax::{Diagnostics, Names, Session};
 
 use crate::Options;
 use crate::tree::{Definition, Global, GlobalId, Image, Linkage, Unit};
@@ -29,9 +29,8 @@ use crate::types::{Qualifiers, Type};
 /// The ABI aligns static arrays of at least this many bytes to as many.
 const ARRAY_ALIGNMENT: u32 = 16;
 
-/// Also gives the closing braces at which control runs off a function that should return a value.
-pub(crate) fn lower(unit: &Unit, names: &Names, options: &Options) -> (Module, Vec<Pos>) {
-    let mut lowering = ModuleLowering::new(unit, names, options);
+pub(crate) fn lower(unit: &Unit, session: &mut Session, options: &Options) -> Module {
+    let mut lowering = ModuleLowering::new(unit, session, options);
     for (id, global) in &unit.globals {
         if is_root(global) {
             lowering.symbol(id);
@@ -40,11 +39,11 @@ pub(crate) fn lower(unit: &Unit, names: &Names, options: &Options) -> (Module, V
     while let Some((id, symbol)) = lowering.undefined.pop_front() {
         lowering.define(id, symbol);
     }
-    let ModuleLowering { mut globals, mut functions, missing_returns, .. } = lowering;
+    let ModuleLowering { mut globals, mut functions, .. } = lowering;
     globals.file_assembly = unit.file_assembly.clone();
     functions.sort_by_key(|&(ordinal, _)| ordinal);
     let functions = functions.into_iter().map(|(_, function)| function).collect();
-    (Module { globals, functions }, missing_returns)
+    Module { globals, functions }
 }
 
 /// Whether `global` is emitted whether or not anything refers to it.
@@ -65,6 +64,7 @@ struct ModuleLowering<'a> {
     unit: &'a Unit,
     names: &'a Names,
     options: &'a Options,
+    diagnostics: &'a mut Diagnostics,
     globals: flow::Globals,
     /// The functions lowered, each with its place in the source.
     functions: Vec<(usize, flow::Function)>,
@@ -78,16 +78,18 @@ struct ModuleLowering<'a> {
     inline_copies: FxHashMap<GlobalId, SymbolId>,
     /// Symbols whose definitions are yet to be lowered.
     undefined: VecDeque<(GlobalId, SymbolId)>,
-    missing_returns: Vec<Pos>,
+
     debug_types: FxHashMap<Type, flow::debug::TypeId>,
 }
 
 impl<'a> ModuleLowering<'a> {
-    fn new(unit: &'a Unit, names: &'a Names, options: &'a Options) -> ModuleLowering<'a> {
+    fn new(unit: &'a Unit, session: &'a mut Session, options: &'a Options) -> ModuleLowering<'a> {
+        let (names, diagnostics) = (&session.names, &mut session.diagnostics);
         let mut lowering = ModuleLowering {
             unit,
             names,
             options,
+            diagnostics,
             globals: flow::Globals::default(),
             functions: Vec::new(),
             symbols: SecondaryMap::new(),
@@ -95,7 +97,7 @@ impl<'a> ModuleLowering<'a> {
             renamed_to: FxHashSet::default(),
             inline_copies: FxHashMap::default(),
             undefined: VecDeque::new(),
-            missing_returns: Vec::new(),
+
             debug_types: FxHashMap::default(),
         };
         for (id, global) in &unit.globals {

@@ -1,10 +1,10 @@
 //! Statements and initializers.
 
 use rustc_hash::FxHashMap;
-use vsdgc_flow::{self as flow, Binary, Case, Compare, Likely, Reg, Terminator};
+use vsdgc_flow::{self as flow, Binary, Case, Compare, Likely, Op, Reg, Terminator};
 
 use super::emit::Target;
-use super::function::FunctionLowering;
+use super::function::{FunctionLowering, Home};
 use super::place::Place;
 use crate::grow_stack;
 use crate::tree::{
@@ -30,6 +30,11 @@ impl FunctionLowering<'_, '_> {
                 self.code.pos = self.unit.locals[local].pos;
                 self.initialize(local, initializer);
             }
+            Stmt::Forget(local) => {
+                if let Home::Register(reg) = self.home(local) {
+                    self.code.append(Some(reg), Op::Undefined, &[]);
+                }
+            }
             Stmt::Locate(local, address) => {
                 let address = self.value(address);
                 self.locate(local, address);
@@ -47,6 +52,7 @@ impl FunctionLowering<'_, '_> {
             }
             Stmt::Leave(inner, outer) => self.leave(inner, outer),
             Stmt::Assembly(ref assembly) => self.assembly(assembly),
+            Stmt::Refused(pos, message) => _ = self.module.diagnostics.error(pos, message),
         }
     }
 

@@ -23,6 +23,26 @@ impl Qualifiers {
 }
 
 impl Types {
+    /// Lets the typedef name `name` stand for `ty`, if that is a record or enumeration with no name.
+    pub(crate) fn offer_name(&mut self, ty: Type, name: Name) {
+        match self.kind(ty) {
+            Kind::Record(id) if self[id].tag.is_none() => _ = self[id].typedef.get_or_insert(name),
+            Kind::Enum(id) if self.enums[id].tag.is_none() => {
+                _ = self.enums[id].typedef.get_or_insert(name)
+            }
+            _ => {}
+        }
+    }
+
+    /// The typedef name by which a type with no tag is known.
+    pub(crate) fn typedef_name(&self, ty: Type) -> Option<Name> {
+        match self.kind(ty) {
+            Kind::Record(id) => self[id].typedef,
+            Kind::Enum(id) => self.enums[id].typedef,
+            _ => None,
+        }
+    }
+
     /// `ty` as a type name.
     pub(crate) fn spelling(&self, ty: Type, names: &Names) -> String {
         self.spell(ty, names, 0)
@@ -53,6 +73,7 @@ impl Types {
                     let params = self.spell_params(function, names, depth);
                     (function.result, format!("{}({params})", grouped(declarator)))
                 }
+                _ if let Some(name) = self.typedef_name(ty) => break names.text(name).to_owned(),
                 Kind::Error => break "<error>".to_owned(),
                 Kind::Void => break "void".to_owned(),
                 Kind::NullPointer => break "nullptr_t".to_owned(),

@@ -23,6 +23,8 @@ pub(in crate::check) enum Operation {
     LessOrGreater,
     Unordered,
     Complex,
+    /// A power with an `int` exponent, and the function of libgcc that computes it.
+    Power(Floating, &'static str),
 }
 
 #[derive(Clone, Copy)]
@@ -64,6 +66,9 @@ impl Operation {
             "islessgreater" => Operation::LessOrGreater,
             "isunordered" => Operation::Unordered,
             "complex" => Operation::Complex,
+            "powi" => Operation::Power(Floating::Double, "__powidf2"),
+            "powif" => Operation::Power(Floating::Float, "__powisf2"),
+            "powil" => Operation::Power(Floating::LongDouble, "__powixf2"),
             _ => {
                 return SUFFIXES
                     .into_iter()
@@ -103,6 +108,10 @@ impl Checker<'_> {
                 apply_test(&mut self.unit, test, value)
             }
             Operation::Classify => self.classify(call, &mut steps)?,
+            Operation::Power(ty, symbol) => {
+                let args = self.converted_arguments(call, [Type::floating(ty), Type::INT])?;
+                self.unit.call_helper(symbol, &args, Type::floating(ty))
+            }
             Operation::Compare(operator) => {
                 let [left, right] = self.compared_floats(call, &mut steps)?;
                 self.unit.binary(operator, left, right)

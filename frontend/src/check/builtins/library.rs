@@ -110,6 +110,9 @@ impl Checker<'_> {
             self.histories[id].expansion =
                 Some(if can_expand { group.expansion } else { Expansion::Call });
             self.assume_behaviour(id, group.behaviour);
+            if name.ends_with("printf") && expected.variadic {
+                self.histories[id].format = Some(expected.params.len() - 1);
+            }
         }
     }
 
@@ -125,7 +128,7 @@ impl Checker<'_> {
 
     /// For a function that turns out to be the program's own.
     pub(in crate::check) fn forget_library_function(&mut self, id: GlobalId) {
-        self.histories[id].expansion = None;
+        (self.histories[id].expansion, self.histories[id].format) = (None, None);
         let attributes = &mut self.unit.globals[id].attributes;
         (attributes.library_effects, attributes.library_no_return) = (None, false);
     }

@@ -4,6 +4,7 @@
 use vsdgc_syntax::ast::{self, Designator, ExprKind as Syntax, InitializerItem, InitializerList};
 
 use super::values::{Cursor, Object, Values, elements};
+use crate::build::low_bits;
 use crate::check::warnings::CONSTRAINT;
 use crate::check::{Checked, Checker, Reported};
 use crate::grow_stack;
@@ -12,6 +13,8 @@ use crate::types::{Kind, Type};
 
 /// No initializer may give more values than this through ranges.
 const MOST_VALUES: u64 = 1 << 22;
+/// A list of numbers this long is kept as bytes.
+const SHORTEST_TABLE: usize = 32;
 
 /// `[low ... high]`: what is given to the last element goes to those before it too.
 #[derive(Clone, Copy)]
@@ -52,12 +55,50 @@ impl Checker<'_> {
         {
             return self.braced_single_value(object, list, values);
         }
+        if let Some((element, bytes)) = self.table_of_numbers(object.ty, list) {
+            let table = self.unit.constant_array(element, bytes.into());
+            let (table, ty) = (self.unit.global(table), self.unit.globals[table].ty);
+            values.visit(
+                self.types(),
+                Cursor { aggregate: object, index: list.items.len() as u64 - 1 },
+            );
+            values.set(self.types(), Object { ty, ..object }, table);
+            return Ok(());
+        }
         let mut path = vec![Cursor { aggregate: object, index: 0 }];
         let mut outcome = Ok(());
         for item in list.items {
             outcome = self.item(item, &mut path, values).and(outcome);
         }
         outcome
+    }
+
+    /// The element type and the bytes of a long list of plain integer constants that fit an array.
+    /// Generated tables and `#embed` bring millions, which need no expression each.
+    fn table_of_numbers(&self, array: Type, list: &InitializerList) -> Option<(Type, Vec<u8>)> {
+        let (element, room) =
+            elements(self.types(), array).filter(|_| self.is_character_array(array))?;
+        if list.items.len() < SHORTEST_TABLE
+            || room.is_some_and(|room| room < list.items.len() as u64)
+        {
+            return None;
+        }
+        let size = self.types().size_of(element) as usize;
+        let greatest = if self.types().is_bool(element) { 1 } else { low_bits(size as u32 * 8) };
+        let mut bytes = Vec::with_capacity(list.items.len() * size);
+        for item in list.items {
+            let ast::Initializer::Expr(&ast::Expr { kind: Syntax::Integer(literal), .. }) =
+                item.value
+            else {
+                return None;
+            };
+            let value = u128::from(literal.value);
+            if !item.designators.is_empty() || literal.imaginary || value > greatest {
+                return None;
+            }
+            bytes.extend_from_slice(&value.to_le_bytes()[..size]);
+        }
+        Some((element, bytes))
     }
 
     fn braced_single_value(

@@ -1,0 +1,114 @@
+//! Checks the arguments of functions like `printf` against a constant format (C17 7.21.6.1).
+
+use vsdgc_syntax::{Enabled, Warning};
+
+use super::Checker;
+use crate::tree::ExprId;
+use crate::types::{Floating, Integer, Type};
+
+const FORMAT: Warning = Warning::new("format", Enabled::ByAll);
+const EXTRA_ARGUMENTS: Warning = Warning::new("format-extra-args", Enabled::ByAll);
+
+/// What a conversion takes from the arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Wanted {
+    /// A value of this type, signed or unsigned.
+    Value(Type),
+    PointerTo(Type),
+    AnyPointer,
+    /// The conversion is not one of C's or glibc's.
+    Unknown,
+}
+
+/// What `format` takes, each with the text that asks for it; nothing if it numbers its arguments.
+fn parse(mut format: &str) -> Option<Vec<(&str, Wanted)>> {
+    let mut all = Vec::new();
+    while let Some(start) = format.find('%') {
+        let rest = &format[start + 1..];
+        let (options, rest) = rest.split_at(rest.find(|it| !"-+ #0123456789.*'I$".contains(it))?);
+        let (length, rest) = rest.split_at(rest.find(|it| !"hlLqjzZt".contains(it))?);
+        let conversion = rest.chars().next()?;
+        if options.contains('$') {
+            return None;
+        }
+        let end = format.len() - rest.len() + conversion.len_utf8();
+        let text = &format[start..end];
+        all.extend(options.matches('*').map(|_| (text, Wanted::Value(Type::INT))));
+        all.extend(wanted(length, conversion).map(|wanted| (text, wanted)));
+        format = &format[end..];
+    }
+    Some(all)
+}
+
+fn wanted(length: &str, conversion: char) -> Option<Wanted> {
+    let integer = Type::integer(match length {
+        "hh" => Integer::SignedChar,
+        "h" => Integer::Short,
+        "" => Integer::Int,
+        "ll" | "q" | "L" => Integer::LongLong,
+        _ => Integer::Long,
+    });
+    Some(match conversion {
+        '%' | 'm' => return None,
+        'c' | 'C' => Wanted::Value(Type::INT),
+        'd' | 'i' | 'o' | 'u' | 'x' | 'X' | 'b' | 'B' => Wanted::Value(integer),
+        'a' | 'e' | 'f' | 'g' | 'A' | 'E' | 'F' | 'G' => {
+            Wanted::Value(Type::floating(if length == "L" {
+                Floating::LongDouble
+            } else {
+                Floating::Double
+            }))
+        }
+        's' if length.is_empty() => Wanted::PointerTo(Type::CHAR),
+        's' | 'S' => Wanted::PointerTo(Type::INT),
+        'n' => Wanted::PointerTo(integer),
+        'p' => Wanted::AnyPointer,
+        _ => Wanted::Unknown,
+    })
+}
+
+impl Checker<'_> {
+    /// `args` are those from index `first` on, which the format describes.
+    pub(super) fn check_format(&mut self, format: ExprId, args: &[ExprId], first: usize) {
+        let Some(text) = self.unit.static_string(format).map(String::from_utf8_lossy) else {
+            return;
+        };
+        let (text, pos) = (text.into_owned(), self.unit[format].pos);
+        let Some(conversions) = parse(&text) else { return };
+        for (index, &(text, wanted)) in conversions.iter().enumerate() {
+            if wanted == Wanted::Unknown {
+                return self.warn(
+                    FORMAT,
+                    pos,
+                    format!("unknown conversion '{text}' in the format"),
+                );
+            }
+            let Some(&arg) = args.get(index) else {
+                return self.warn(FORMAT, pos, format!("format '{text}' has no argument"));
+            };
+            if let Some(expected) = self.format_mismatch(wanted, self.unit.ty(arg)) {
+                let (expected, actual) = (self.show(expected), self.show_type_of(arg));
+                let number = first + index + 1;
+                let message = format!(
+                    "format '{text}' expects {expected}, but argument {number} has type {actual}"
+                );
+                self.warn(FORMAT, self.unit[arg].pos, message);
+            }
+        }
+        if let Some(&extra) = args.get(conversions.len()) {
+            self.warn(EXTRA_ARGUMENTS, self.unit[extra].pos, "too many arguments for the format");
+        }
+    }
+
+    /// The type that was wanted, if `actual` will not do. Only the representation has to agree.
+    fn format_mismatch(&mut self, wanted: Wanted, actual: Type) -> Option<Type> {
+        let types = &mut self.unit.types;
+        let alike = |a, b| types.machine(a) == types.machine(b) && types.is_real(b);
+        let (fits, pointee) = match wanted {
+            Wanted::Value(ty) => return Some(types.promote(ty)).filter(|&ty| !alike(ty, actual)),
+            Wanted::PointerTo(ty) => (types.pointee(actual).is_some_and(|it| alike(ty, it)), ty),
+            _ => (types.is_pointer(actual) || actual.is(Type::NULLPTR), Type::VOID),
+        };
+        (!fits).then(|| types.pointer_to(pointee))
+    }
+}
