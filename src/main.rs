@@ -43,6 +43,9 @@ fn run() -> Result<()> {
     }
     if options.verbose {
         output::print_messages(&query::version(&options));
+        if options.sources().next().is_some() {
+            output::print_messages(&query::search_list(&options));
+        }
     }
     match (options.operands.is_empty(), options.verbose) {
         (false, _) => driver::drive(&options),

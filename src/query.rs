@@ -1,6 +1,7 @@
 //! The options that ask about the compiler instead of compiling.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 
 use vsdgc_frontend::{Disk, Input, TextOptions};
 use vsdgc_midend::Pass;
@@ -45,6 +46,21 @@ pub(crate) fn version(options: &Options) -> String {
          Takes the options and the C dialect of the Free Software Foundation's GCC, but is not GCC.\n",
         env!("CARGO_PKG_VERSION"),
         options.settings.target.triple,
+    )
+}
+
+/// Where headers are looked for, in the words of gcc's `-v`, which build systems parse.
+pub(crate) fn search_list(options: &Options) -> String {
+    let list = |directories: &[PathBuf]| -> String {
+        let present = directories.iter().filter(|directory| directory.is_dir());
+        present.map(|directory| format!(" {}\n", directory.display())).collect()
+    };
+    let source = &options.frontend.source;
+    format!(
+        "#include \"...\" search starts here:\n{}#include <...> search starts here:\n{}\
+         End of search list.\n",
+        list(&source.quote_directories),
+        list(&source.search_directories()),
     )
 }
 

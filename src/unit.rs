@@ -100,7 +100,7 @@ impl<'a> Unit<'a> {
         self.trace.report.absorb(report);
         self.record(&module, Stage::Prepared, "instructions prepared");
 
-        let product = self.generate(module, &name, &sources);
+        let product = self.generate(module, sources.original_name().unwrap_or(&name), &sources);
         self.list_remarks(&sources);
         product
     }

@@ -83,3 +83,32 @@ fn code_options_define_their_macros() {
 fn trigraphs_are_replaced_on_request() {
     assert_eq!(expand(&Project::of("??("), "-trigraphs"), "[");
 }
+
+const AWKWARD_MACROS: &str = r#"
+#include <assert.h>
+#include <math.h>
+#include <stdint.h>
+#include <stdio.h>
+#include "héad er.h"
+
+#undef linux
+#define NEGATE(x) -x
+#define PACKED(declaration) _Pragma("pack(push, 1)") declaration; _Pragma("pack(pop)")
+
+PACKED(struct header { char tag; uint32_t length; })
+
+int main(void) {
+    int linux = -NEGATE(1);
+    assert(linux == 1);
+    printf("%s:%d %zu %d %s %g\n", __FILE__, __LINE__, sizeof(struct header), linux, where, fabs(-M_PI));
+}
+"#;
+
+/// ccache and distcc rely on this.
+#[test]
+fn preprocessed_text_gives_the_same_object() {
+    let header = "static const char where[] = __FILE__;";
+    let project = Project::new(&[("a.c", AWKWARD_MACROS), ("héad er.h", header)]);
+    project.run("vsdgc -Wall -Werror -c a.c && vsdgc -E a.c -o b.i && vsdgc -Wall -Werror -c b.i");
+    assert!(project.bytes("a.o") == project.bytes("b.o"));
+}

@@ -21,6 +21,13 @@ fn the_version_comes_first() {
 }
 
 #[test]
+fn verbose_lists_the_search_path() {
+    let text = ask("-v -E -I. -Iabsent -xc /dev/null");
+    assert_contains(&text, "#include <...> search starts here:\n .\n /usr");
+    assert_contains(&text, " /usr/include\nEnd of search list.\n");
+}
+
+#[test]
 fn dumpversion_agrees_with_the_macros() {
     let version = ask("-dumpversion");
     let major = version.split('.').next().unwrap();

@@ -205,6 +205,14 @@ pub(super) fn read_if_present(
     }
 }
 
+impl Options {
+    /// The directories on disk in which `#include <name>` looks, in order.
+    pub fn search_directories(&self) -> Vec<PathBuf> {
+        let angled = search_path(self).into_iter().skip(self.quote_directories.len());
+        angled.filter_map(|directory| directory.path).collect()
+    }
+}
+
 /// As in gcc, a directory named twice keeps its first place, but a system directory stays one:
 /// `-I/usr/include` must not put the platform's headers before the compiler's.
 fn search_path(options: &Options) -> Vec<Directory> {
