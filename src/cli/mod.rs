@@ -33,7 +33,7 @@ pub(crate) enum Mode {
     Build,
     /// `run`: build, and start the program.
     Run,
-    /// `graph`: draw what `build` would do to the functions.
+    /// `graph`: draw the functions, at `-O1` so that no unrolling hides their shape.
     Graph,
 }
 

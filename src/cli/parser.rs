@@ -45,7 +45,7 @@ pub(crate) fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Opt
     if let Some((mode, _)) = modes.into_iter().find(|it| arguments.next_if_eq(it.1).is_some()) {
         options.mode = mode;
         options.frontend.prelude = true;
-        parser.goal = Some(Goal::Speed);
+        parser.goal = Some(if mode == Mode::Graph { Goal::Modest } else { Goal::Speed });
     }
     options.frontend.colour = features::terminal_has_colour();
 

@@ -27,7 +27,7 @@ const PRELUDE: &str = r#"
 fn browse(source: &str, script: &str) -> Vec<String> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("page.html");
-    let page = draw(source, "--disable=unroll -o a.html");
+    let page = draw(source, "-o a.html");
     fs::write(&path, format!(r#"{page}<script type="module">{PRELUDE}{script}</script>"#)).unwrap();
 
     let mut chromium = Command::new("chromium");

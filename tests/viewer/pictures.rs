@@ -38,9 +38,9 @@ fn overlap(a: [f64; 4], b: [f64; 4]) -> bool {
 }
 
 #[test]
-fn the_factorial_is_a_theta_with_a_named_parameter() {
+fn the_factorial_is_a_theta_under_a_gamma() {
     let shapes = labels(FACTORIAL, "factorial", "optimized", "shape").join("\n");
-    for part in ["entry", "θ head", "θ tail", "• × •", "return"] {
+    for part in ["entry", "θ head", "θ tail", "γ", "• × •", "return"] {
         assert_contains(&shapes, part);
     }
     assert!(shapes.lines().any(|shape| shape == "n"), "{shapes}");
@@ -61,7 +61,7 @@ fn value_edges_are_solid_and_state_edges_dashed() {
 
 #[test]
 fn an_invariant_is_drawn_outside_its_loop() {
-    let text = draw(INVARIANT, "--disable=unroll --function weighted_sum -o a.svg");
+    let text = draw(INVARIANT, "--function weighted_sum -o a.svg");
     let svg = Document::parse(&text).unwrap();
     let theta = bounds(of_class(&svg, "loop").next().unwrap());
     let products = of_class(&svg, "shape").filter(|&shape| label(shape) == "• × •");
@@ -86,6 +86,18 @@ fn shapes_never_overlap() {
                 );
             }
         }
+    }
+}
+
+#[test]
+fn no_edge_leaves_the_sheet() {
+    let text = draw(FACTORIAL, "-O2 --function factorial -o a.svg");
+    let svg = Document::parse(&text).unwrap();
+    let [left, _, right, _] = outline(svg.root_element());
+    let paths = of_class(&svg, "edge").map(|edge| edge.first_element_child().unwrap());
+    for path in paths.map(|path| path.attribute("d").unwrap()) {
+        let start_x = |curve: &str| curve.split(' ').next().unwrap().parse::<f64>().unwrap();
+        assert!(path.split('C').skip(1).map(start_x).all(|x| left + 8.0 < x && x < right - 8.0));
     }
 }
 

@@ -11,7 +11,7 @@ use std::fmt;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use dagre::graph::{Graph, GraphOptions};
 use dagre::layout::types::LabelPos;
-use dagre::{EdgeLabel, GraphLabel, LayoutOptions, NodeLabel};
+use dagre::{EdgeLabel, LayoutOptions, NodeLabel};
 
 pub(crate) use self::route::Route;
 use crate::diagram::{Diagram, Edge, GroupId, ShapeId};
@@ -65,20 +65,32 @@ impl Rectangle {
     pub(crate) fn bottom(self) -> f64 {
         self.y + self.height / 2.0
     }
+
+    /// The least rectangle that holds both.
+    fn union(self, other: Rectangle) -> Rectangle {
+        let (left, top) = (self.left().min(other.left()), self.top().min(other.top()));
+        let width = self.right().max(other.right()) - left;
+        let height = self.bottom().max(other.bottom()) - top;
+        Rectangle { x: left + width / 2.0, y: top + height / 2.0, width, height }
+    }
+
+    fn grown(self, margin: f64) -> Rectangle {
+        Rectangle { width: self.width + 2.0 * margin, height: self.height + 2.0 * margin, ..self }
+    }
 }
 
 /// The place of a shape.
 pub(crate) struct Placement {
     pub(crate) frame: Rectangle,
-    /// The middle of each inlet and outlet, from left to right of the picture.
+    /// The middle of each inlet and outlet, measured across the sheet.
     pub(crate) inlets: Vec<f64>,
     pub(crate) outlets: Vec<f64>,
 }
 
 /// The places of everything in a diagram.
 pub(crate) struct Layout {
-    pub(crate) width: f64,
-    pub(crate) height: f64,
+    /// Holds all the rest, with a margin.
+    pub(crate) sheet: Rectangle,
     pub(crate) shapes: PrimaryMap<ShapeId, Placement>,
     /// The groups that hold anything, outer ones first.
     pub(crate) groups: Vec<Rectangle>,
@@ -102,14 +114,8 @@ pub(crate) fn lay_out(diagram: &Diagram) -> Result<Layout, TooLarge> {
         return Err(TooLarge { size });
     }
     let mut layers = unplaced(diagram);
-    let options = LayoutOptions {
-        nodesep: 22.0,
-        edgesep: 14.0,
-        ranksep: 44.0,
-        marginx: MARGIN,
-        marginy: MARGIN,
-        ..LayoutOptions::default()
-    };
+    let options =
+        LayoutOptions { nodesep: 22.0, edgesep: 14.0, ranksep: 44.0, ..LayoutOptions::default() };
     dagre::layout(&mut layers, Some(options));
 
     let place = |name: String| {
@@ -123,10 +129,12 @@ pub(crate) fn lay_out(diagram: &Diagram) -> Result<Layout, TooLarge> {
     let courses =
         diagram.edges.iter().enumerate().map(|(index, edge)| course(&layers, index, edge));
     let (shapes, routes) = route::route(diagram, &frames.collect(), &courses.collect::<Vec<_>>());
-    let groups = diagram.groups.keys().filter_map(|group| place(group.to_string())).collect();
-    let extent = layers.graph_label::<GraphLabel>().map(|it| (it.width, it.height));
-    let (width, height) = extent.unwrap_or_default();
-    Ok(Layout { width, height, shapes, groups, routes })
+    let groups: Vec<_> =
+        diagram.groups.keys().filter_map(|group| place(group.to_string())).collect();
+    let frames = shapes.values().map(|placement| placement.frame).chain(groups.iter().copied());
+    let all = frames.chain(routes.iter().flat_map(Route::parts)).reduce(Rectangle::union);
+    let sheet = all.unwrap_or_default().grown(MARGIN);
+    Ok(Layout { sheet, shapes, groups, routes })
 }
 
 /// The diagram as `dagre` takes it. An edge from a shape to itself only makes the shape wider.

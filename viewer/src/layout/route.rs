@@ -21,6 +21,16 @@ pub(crate) enum Route {
     Loop { around: Rectangle, label: Rectangle },
 }
 
+impl Route {
+    /// Rectangles that together reach as far as the route does.
+    pub(super) fn parts(&self) -> Vec<Rectangle> {
+        match self {
+            Route::Lanes { lanes, label } => lanes.iter().chain(label).copied().collect(),
+            Route::Loop { around, label } => vec![*around, *label],
+        }
+    }
+}
+
 /// The edges at one side of the shapes: for each end, their indices and where they head for.
 type Meetings = BTreeMap<End, Vec<(usize, f64)>>;
 

@@ -57,9 +57,9 @@ fn write_ports(f: &mut Formatter, side: &str, texts: &[String]) -> fmt::Result {
     if texts.is_empty() {
         return Ok(());
     }
-    write!(f, r#"<tr><td><table border="0" cellspacing="0"><tr>"#)?;
+    write!(f, r#"<tr><td><table border="0" cellspacing="0" cellpadding="4"><tr>"#)?;
     for (index, text) in texts.iter().enumerate() {
-        write!(f, r#"<td port="{side}{index}">{}</td>"#, literal(text))?;
+        write!(f, r#"<td port="{side}{index}">{}</td>"#, literal(text.trim()))?;
     }
     write!(f, "</tr></table></td></tr>")
 }

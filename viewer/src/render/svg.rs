@@ -37,13 +37,14 @@ pub(super) type Marks<'a> = &'a dyn Fn(Pos) -> Option<String>;
 /// The `svg` element.
 pub(super) fn element(diagram: &Diagram, layout: &Layout, marks: Marks) -> impl Display {
     from_fn(move |f| {
-        let (width, height) = (layout.width.ceil(), layout.height.ceil());
+        let sheet = layout.sheet;
+        let (left, top, Rectangle { width, height, .. }) = (sheet.left(), sheet.top(), sheet);
         writeln!(
             f,
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="{FONT}" font-size="13" fill="{INK}" text-anchor="middle">"#
+            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width:.1}" height="{height:.1}" viewBox="{left:.1} {top:.1} {width:.1} {height:.1}" font-family="{FONT}" font-size="13" fill="{INK}" text-anchor="middle">"#
         )?;
-        writeln!(f, r#"<rect width="{width}" height="{height}" rx="10" fill="{PAPER}"/>"#)?;
         let mut pen = Pen { f, marks };
+        pen.rectangle(sheet, 10.0, &fill(PAPER))?;
         for &group in &layout.groups {
             let colour = Style::Theta.colours().1;
             let paint = format!(
