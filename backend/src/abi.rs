@@ -11,6 +11,9 @@ use vsdgc_flow::{Passing, Shape, Signature, Type};
 pub(crate) const ARGUMENT_REGISTERS: RegisterCount =
     RegisterCount { integer: 6, vector: 8, x87: 0 };
 
+/// The registers in which Cranelift takes results to arrive.
+pub(crate) const RESULT_REGISTERS: RegisterCount = RegisterCount { integer: 2, vector: 2, x87: 0 };
+
 /// The stack pointer's alignment at every call.
 pub(crate) const STACK_ALIGN: u32 = 16;
 

@@ -6,9 +6,9 @@
 
 use std::env;
 use std::ffi::OsStr;
-use std::io::Write;
+use std::io::{Read, Seek, Write};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 use crate::Error;
 
@@ -56,17 +56,21 @@ pub fn assemble(text: &[u8], arguments: &[String]) -> Result<Vec<u8>, Error> {
     })?;
     let scratch = |error| Error::new(format!("cannot use a temporary file: {error}"));
     let mut input = tempfile::tempfile().map_err(scratch)?;
-    input.write_all(text).and_then(|()| std::io::Seek::rewind(&mut input)).map_err(scratch)?;
-    let object = tempfile::NamedTempFile::new().map_err(scratch)?;
+    input.write_all(text).and_then(|()| input.rewind()).map_err(scratch)?;
+    // Files without names leave nothing behind, however the process ends.
+    let mut object = tempfile::tempfile().map_err(scratch)?;
 
     let mut command = Command::new(program);
-    command.arg("--64").args(arguments).arg("-o").arg(object.path()).stdin(Stdio::from(input));
+    command.arg("--64").args(arguments).args(["-o", "/proc/self/fd/1"]);
+    command.stdin(input).stdout(object.try_clone().map_err(scratch)?);
     let output = command.output().map_err(|error| cannot_run(&command, error))?;
     if !output.status.success() {
         let messages = String::from_utf8_lossy(&output.stderr);
         return Err(Error::new(format!("the assembler failed:\n{}", messages.trim_end())));
     }
-    std::fs::read(object.path()).map_err(scratch)
+    let mut bytes = Vec::new();
+    object.read_to_end(&mut bytes).map_err(scratch)?;
+    Ok(bytes)
 }
 
 fn cannot_run(command: &Command, error: std::io::Error) -> Error {

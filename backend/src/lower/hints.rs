@@ -1,14 +1,26 @@
 //! Facts about a whole function that steer the choice of instructions: which blocks are cold, which
-//! way each branch should fall through, and how each loaded integer is extended.
+//! way each branch should fall through, how each loaded integer is extended, and which sums are
+//! better computed than folded into addresses.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use vsdgc_flow::analysis::{Dominators, Edges, Loops};
-use vsdgc_flow::{BlockId, Convert, Function, Likely, Op, Reg, Terminator};
+use vsdgc_flow::{Binary, BlockId, Convert, Function, Likely, Op, Reg, Terminator};
 
 pub(super) struct Hints {
     loops: Loops,
     cold: EntitySet<BlockId>,
     extensions: SecondaryMap<Reg, Option<Convert>>,
+    uses: SecondaryMap<Reg, Uses>,
+}
+
+/// How a register is used.
+#[derive(Clone, Copy, Default)]
+struct Uses {
+    count: u32,
+    /// Some use is not as an address, or as the base of one.
+    as_value: bool,
+    /// Some use is in another block than the assignment.
+    elsewhere: bool,
 }
 
 impl Hints {
@@ -17,6 +29,7 @@ impl Hints {
             loops: Loops::new(edges, dominators),
             cold: doomed_blocks(function, edges),
             extensions: SecondaryMap::new(),
+            uses: survey_uses(function, edges),
         };
         for &block in &edges.order()[1..] {
             let mut entries = edges
@@ -44,6 +57,14 @@ impl Hints {
     /// One of the extensions that are applied to `reg`.
     pub(super) fn extension(&self, reg: Reg) -> Option<Convert> {
         self.extensions[reg]
+    }
+
+    /// Whether the sum in `reg` should be computed once. Cranelift would fold it into each address
+    /// that uses it, which keeps its operands alive that long: a loss if the sum is needed anyway, or
+    /// if two operands stay alive for one sum.
+    pub(super) fn is_worth_computing(&self, reg: Reg, adds_constant: bool) -> bool {
+        let uses = self.uses[reg];
+        uses.as_value && uses.count > 1 || uses.elsewhere && !adds_constant
     }
 
     pub(super) fn leaves_loop(&self, source: BlockId, target: BlockId) -> bool {
@@ -75,6 +96,31 @@ impl Hints {
                     if targets[usize::from(outcome)] != target && !self.leaves_loop(source, target)
             )
     }
+}
+
+/// Goes backwards, so that a sum's own uses are known when it is reached.
+fn survey_uses(function: &Function, edges: &Edges) -> SecondaryMap<Reg, Uses> {
+    let mut uses = SecondaryMap::<Reg, Uses>::with_capacity(function.regs.len());
+    let mut used_in = SecondaryMap::<Reg, Option<BlockId>>::with_capacity(function.regs.len());
+    for &id in edges.order().iter().rev() {
+        let block = &function.blocks[id];
+        for inst in block.insts.iter().rev() {
+            if let Some(dest) = inst.dest {
+                uses[dest].elsewhere |= used_in[dest].is_some_and(|user| user != id);
+            }
+            for (index, &arg) in inst.args.iter().enumerate() {
+                let is_address = match (inst.op, inst.dest) {
+                    (Op::Load(_) | Op::Store(_), _) => index == 0,
+                    (Op::Binary(Binary::Add, _), Some(sum)) => !uses[sum].as_value,
+                    _ => false,
+                };
+                uses[arg].count += 1;
+                uses[arg].as_value |= !is_address;
+                used_in[arg].get_or_insert(id);
+            }
+        }
+    }
+    uses
 }
 
 /// The blocks from which every path soon ends in a call that does not return.

@@ -38,12 +38,6 @@ impl Lowering<'_> {
     pub(super) fn integer_binary(&mut self, operator: Binary, left: Reg, right: Reg) -> Operand {
         let ty = self.type_of(left);
         match (operator, self.operand(left), self.operand(right)) {
-            (Binary::Add, address, Operand::Constant(distance))
-            | (Binary::Add, Operand::Constant(distance), address)
-                if let Some(sum) = self.displaced(address, distance as i64) =>
-            {
-                return sum;
-            }
             (Binary::Xor, Operand::Value(condition), Operand::Constant(1)) if ty == Type::Bool => {
                 return self.negate(condition).into();
             }
@@ -71,6 +65,26 @@ impl Lowering<'_> {
             _ => unreachable!("{operator:?} takes floats"),
         };
         self.truncate(result, machine_type(ty)).into()
+    }
+
+    /// An addition that may be an address.
+    pub(super) fn pointer_sum(&mut self, dest: Reg, left: Reg, right: Reg) -> Operand {
+        let adds_constant = match (self.operand(left), self.operand(right)) {
+            (address, Operand::Constant(distance)) | (Operand::Constant(distance), address) => {
+                if let Some(sum) = self.displaced(address, distance as i64) {
+                    return sum;
+                }
+                true
+            }
+            _ => false,
+        };
+        let (a, b) = (self.value(left), self.value(right));
+        let sum = self.builder.ins().iadd(a, b);
+        if !self.hints.is_worth_computing(dest, adds_constant) {
+            return sum.into();
+        }
+        // A cast to the same type costs nothing, and hides the addition from Cranelift's patterns.
+        self.builder.ins().bitcast(types::I64, ir::MemFlagsData::new(), sum).into()
     }
 
     fn divide(&mut self, operator: Binary, left: Reg, right: Reg) -> Value {

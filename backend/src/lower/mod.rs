@@ -24,7 +24,7 @@ use cranelift_entity::SecondaryMap;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use rustc_hash::FxHashMap;
 use vsdgc_flow::analysis::{Bindings, Dominators, Edges, MergePoints};
-use vsdgc_flow::{BlockId, Function, Globals, Inst, Op, Pos, Reg, SlotId, Type};
+use vsdgc_flow::{Binary, BlockId, Function, Globals, Inst, Op, Pos, Reg, SlotId, Type};
 
 use self::entry::Entry;
 use self::hints::Hints;
@@ -153,6 +153,9 @@ impl Lowering<'_> {
             Op::Unary(operator) => self.integer_unary(operator, args[0]).into(),
             Op::Binary(operator, _) if ty.is_float() => {
                 self.float_binary(operator, args[0], args[1]).into()
+            }
+            Op::Binary(Binary::Add, _) if ty == Type::POINTER => {
+                self.pointer_sum(dest, args[0], args[1])
             }
             Op::Binary(operator, _) => self.integer_binary(operator, args[0], args[1]),
             Op::Compare(relation) if self.type_of(args[0]).is_float() => {

@@ -15,6 +15,8 @@ use crate::notes::Note;
 const MAX_SPARSENESS: i128 = 12;
 const MAX_SPARSENESS_IF_SMALL: i128 = 3;
 const MIN_TABLE_CASES: usize = 5;
+/// A table that would start this close to zero starts at zero, which saves a subtraction.
+const MAX_TABLE_PADDING: i128 = 3;
 const MIN_MASK_CASES: usize = 3;
 const MAX_MASK_TARGETS: usize = 2;
 /// This many clusters are tried one after another.
@@ -110,6 +112,11 @@ impl Lowering<'_> {
         let impossible =
             fallback.insts.is_empty() && fallback.terminator == Terminator::Unreachable;
         let default = (!impossible || ranges.is_empty()).then(|| arm(self, 0));
+        if ranges.len() >= MIN_TABLE_CASES && (1..=MAX_TABLE_PADDING).contains(&ranges[0].span.low)
+        {
+            let span = Span { low: 0, high: ranges[0].span.low - 1 };
+            ranges.insert(0, Range { span, target: default.unwrap_or(ranges[0].target) });
+        }
         let selector = Selector { value: self.value(selector), signed, default };
         let sparseness = if self.options.small { MAX_SPARSENESS_IF_SMALL } else { MAX_SPARSENESS };
         self.search(selector, &clusters(&ranges, sparseness), all_values(ty, signed));

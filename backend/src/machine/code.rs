@@ -1,7 +1,7 @@
 //! A function's machine code as a graph of blocks, with no addresses and no jumps.
 
 use cranelift_entity::PrimaryMap;
-use iced_x86::{ConditionCode, IcedError, Instruction, MemoryOperand, OpKind, Register};
+use iced_x86::{ConditionCode, IcedError, Instruction, MemoryOperand, Mnemonic, OpKind, Register};
 use vsdgc_flow::analysis::Edges;
 use vsdgc_flow::{BlockId, Pos};
 
@@ -45,6 +45,12 @@ pub(super) struct Block {
     pub rank: u32,
     /// The prologue has not run when the block starts.
     pub frameless: bool,
+}
+
+impl Block {
+    pub(super) fn has_call(&self) -> bool {
+        self.insts.iter().any(|inst| inst.call.is_some())
+    }
 }
 
 /// Where control goes after a block's instructions.
@@ -153,6 +159,13 @@ impl Inst {
         let is_register =
             index < self.x86.op_count() && self.x86.op_kind(index) == OpKind::Register;
         is_register.then(|| self.x86.op_register(index))
+    }
+
+    /// Whether a first operand that is written is sure to have zeros above its low 32 bits.
+    pub(super) fn clears_upper_half(&self) -> bool {
+        let may_keep_old =
+            matches!(self.x86.mnemonic(), Mnemonic::Bsf | Mnemonic::Bsr | Mnemonic::Cmpxchg);
+        !may_keep_old && self.register(0).is_some_and(Register::is_gpr32)
     }
 
     /// The memory operand, if there is one. An `lea` has one too.

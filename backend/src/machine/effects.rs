@@ -3,7 +3,10 @@
 use std::cell::RefCell;
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
-use iced_x86::{Instruction, InstructionInfoFactory, OpAccess, Register, RflagsBits};
+use iced_x86::{
+    ConditionCode, Instruction, InstructionInfoFactory, InstructionInfoOptions, OpAccess, Register,
+    RflagsBits,
+};
 
 use crate::abi::RegisterCount;
 use crate::notes::CallNote;
@@ -23,15 +26,32 @@ pub(super) struct Registers(u64);
 impl Registers {
     pub(super) const NONE: Registers = Registers(0);
     pub(super) const FLAGS: Registers = Registers::flags(0x3f);
-    const ALL: Registers = Registers(Registers::FLAGS.0 | u32::MAX as u64);
+    pub(super) const GENERAL: Registers = Registers(0xffff);
+    pub(super) const VECTOR: Registers = Registers(0xffff << 16);
+    pub(super) const ALL: Registers = Registers(Registers::FLAGS.0 | u32::MAX as u64);
+
+    /// The number of general and vector registers.
+    pub(super) const COUNT: usize = 32;
+
+    /// The place among those of the register of which `register` is a part.
+    pub(super) fn index(register: Register) -> usize {
+        register.full_register().number() + if register.is_gpr() { 0 } else { 16 }
+    }
+
+    /// The set of the [`PRESERVED`] registers: rbx, rbp, and r12 to r15.
+    pub(super) const fn preserved() -> Registers {
+        Registers(0b1111_0000_0010_1000)
+    }
+
+    /// The registers that hold no values.
+    pub(super) fn reserved(has_frame_pointer: bool) -> Registers {
+        [Register::RSP].into_iter().chain(has_frame_pointer.then_some(Register::RBP)).collect()
+    }
 
     /// The register of which `register` is a part; nothing if it is not a general or vector one.
     pub(super) fn of(register: Register) -> Registers {
-        match register.full_register() {
-            full if full.is_gpr() => Registers(1 << full.number()),
-            full if full.is_vector_register() => Registers(1 << (16 + full.number())),
-            _ => Registers::NONE,
-        }
+        let holds_values = register.is_gpr() || register.is_vector_register();
+        if holds_values { Registers(1 << Registers::index(register)) } else { Registers::NONE }
     }
 
     /// The arithmetic flags among iced's [`RflagsBits`].
@@ -43,6 +63,10 @@ impl Registers {
         )
     }
 
+    pub(super) fn arguments(count: RegisterCount) -> Registers {
+        Registers::leading(&INTEGER_ARGUMENTS, count)
+    }
+
     pub(super) fn results(count: RegisterCount) -> Registers {
         Registers::leading(&INTEGER_RESULTS, count)
     }
@@ -51,6 +75,20 @@ impl Registers {
     fn leading(integers: &[Register], count: RegisterCount) -> Registers {
         let vectors = (0..u32::from(count.vector + count.x87)).map(|index| Register::XMM0 + index);
         integers[..count.integer.into()].iter().copied().chain(vectors).collect()
+    }
+
+    /// The general and vector registers in the set.
+    pub(super) fn iter(self) -> impl Iterator<Item = Register> {
+        let mut left = self.0 as u32;
+        std::iter::from_fn(move || {
+            let index = (left != 0).then(|| left.trailing_zeros())?;
+            left &= left - 1;
+            Some(if index < 16 { Register::RAX + index } else { Register::XMM0 + (index - 16) })
+        })
+    }
+
+    pub(super) fn len(self) -> usize {
+        (self.0 as u32).count_ones() as usize
     }
 
     pub(super) fn has(self, register: Register) -> bool {
@@ -121,9 +159,9 @@ impl Effects {
         ANALYSIS.with_borrow_mut(|analysis| {
             let info = analysis.info(x86);
             for used in info.used_registers() {
-                let (reads, writes) = reads_and_writes(used.access());
+                let (reads, writes) = reads_and_writes(x86, used.register(), used.access());
                 let register = Registers::of(used.register());
-                if reads || used.access() == OpAccess::CondWrite || used.register().size() < 4 {
+                if reads {
                     effects.reads |= register;
                 }
                 if writes {
@@ -131,14 +169,14 @@ impl Effects {
                 }
             }
             for used in info.used_memory() {
-                let (loads, stores) = reads_and_writes(used.access());
+                let (loads, stores) = direction(used.access());
                 effects.loads |= loads;
                 effects.stores |= stores;
             }
         });
         if let Some(call) = call {
-            effects.reads |= Registers::leading(&INTEGER_ARGUMENTS, call.arguments);
-            effects.writes = Registers::ALL - PRESERVED.into_iter().collect();
+            effects.reads |= Registers::arguments(call.arguments);
+            effects.writes = Registers::ALL - Registers::preserved();
             (effects.loads, effects.stores) = (true, true);
         }
         effects
@@ -154,7 +192,29 @@ impl Effects {
     }
 }
 
-fn reads_and_writes(access: OpAccess) -> (bool, bool) {
+/// How an instruction uses each of its operands.
+pub(super) fn operand_accesses(x86: &Instruction) -> [OpAccess; 4] {
+    ANALYSIS.with_borrow_mut(|analysis| {
+        let options =
+            InstructionInfoOptions::NO_MEMORY_USAGE | InstructionInfoOptions::NO_REGISTER_USAGE;
+        let info = analysis.info_options(x86, options);
+        [info.op0_access(), info.op1_access(), info.op2_access(), info.op3_access()]
+    })
+}
+
+/// Whether the old value of a register matters, and whether it changes. Cranelift never looks at
+/// the bits above a `setcc`'s.
+pub(super) fn reads_and_writes(
+    x86: &Instruction,
+    register: Register,
+    access: OpAccess,
+) -> (bool, bool) {
+    let (reads, writes) = direction(access);
+    let is_partial = register.size() < 4 && x86.condition_code() == ConditionCode::None;
+    (reads || writes && (is_partial || access == OpAccess::CondWrite), writes)
+}
+
+fn direction(access: OpAccess) -> (bool, bool) {
     match access {
         OpAccess::None | OpAccess::NoMemAccess => (false, false),
         OpAccess::Read | OpAccess::CondRead => (true, false),

@@ -1,6 +1,6 @@
 //! Turns laid-out blocks into bytes, with the shortest jumps that reach.
 
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use iced_x86::{Code as Opcode, ConditionCode, Encoder};
 use smallvec::SmallVec;
 use vsdgc_flow::{BlockId, Pos};
@@ -69,13 +69,15 @@ pub(super) fn encode(
 ) -> MachineCode {
     let mut encoder = Encoder::new(64);
     let mut bodies = Text::default();
+    let mut behind = EntitySet::new();
     let mut pieces = Vec::with_capacity(order.len());
     for (index, &placed) in order.iter().enumerate() {
         let start = bodies.mark();
         let block = &code.blocks[placed.block];
         bodies.note_unwind(if block.frameless { Unwind::AT_ENTRY } else { frame.complete() });
         block.insts.iter().for_each(|inst| bodies.append(inst, &mut encoder));
-        let jumps = jumps(block.exit, order.get(index + 1).map(|next| next.block));
+        behind.insert(placed.block);
+        let jumps = jumps(block.exit, order.get(index + 1).map(|next| next.block), &behind);
         if !jumps.is_empty() {
             bodies.note_position(block.exit_pos);
         }
@@ -227,14 +229,15 @@ impl Jump {
     }
 }
 
-/// The jumps that carry out `exit` when the block `next` follows.
-fn jumps(exit: Exit, next: Option<BlockId>) -> SmallVec<[Jump; 2]> {
+/// The jumps that carry out `exit` when the block `next` follows. If a branch needs two, a target
+/// `behind` gets the first, as it is likely the top of a loop.
+fn jumps(exit: Exit, next: Option<BlockId>, behind: &EntitySet<BlockId>) -> SmallVec<[Jump; 2]> {
     let (conditional, otherwise) = match exit {
         Exit::Jump(target) => (None, target),
         Exit::Branch { condition, targets: [unmet, met] } => {
             let number = conditional_jump(condition).1;
             // Opposite conditions differ in the lowest bit.
-            if next == Some(met) {
+            if next == Some(met) || behind.contains(unmet) && !behind.contains(met) {
                 (Some((number ^ 1, unmet)), met)
             } else {
                 (Some((number, met)), unmet)

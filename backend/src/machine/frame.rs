@@ -12,7 +12,7 @@ use vsdgc_flow::{Function, Pos};
 use super::code::{Block, Code, Exit, Inst, address};
 use super::effects::{PRESERVED, Registers};
 use super::expand::align_stack;
-use super::shrink_wrap::shrink_wrap;
+use super::shrink_wrap::FramelessRegion;
 use crate::Options;
 use crate::abi::STACK_ALIGN;
 use crate::notes::{Notes, Route};
@@ -64,18 +64,26 @@ pub(super) fn build(
     storage_bytes: u32,
     pos: Pos,
 ) -> Frame {
-    let may_leave_early = options.optimized && !notes.exposes_frame && !notes.calls_setjmp;
-    let is_tail_call = |block: &Block| may_leave_early && ends_in_tail_call(block);
-    let calls = code.insts().filter(|inst| inst.call.is_some()).count();
-    let calls_with_frame = calls > code.blocks.values().filter(|block| is_tail_call(block)).count();
-    let frame = Frame::new(code, notes, options, storage_bytes, calls_with_frame);
+    let is_tail_call = |block: &Block| options.optimized && ends_in_tail_call(block, notes);
+    let calls = code
+        .blocks
+        .values()
+        .any(|block| if options.optimized { makes_calls(block, notes) } else { block.has_call() });
+    let frame = Frame::new(code, notes, options, storage_bytes, calls);
 
+    let needs_frame = |block: &Block| {
+        let insts = &block.insts[..block.insts.len() - usize::from(is_tail_call(block))];
+        let in_frame = Registers::preserved() | Registers::of(RSP);
+        insts.iter().any(|inst| inst.effects.touched().meets(in_frame))
+    };
     let may_delay =
         !frame.has_frame_pointer && !options.small && frame.depth > Unwind::AT_ENTRY.offset;
-    let prologues = may_delay.then(|| shrink_wrap(code, is_tail_call)).flatten();
-    for id in prologues.unwrap_or_else(|| vec![Function::ENTRY]) {
-        code.blocks[id].insts = frame.prologue(notes, pos);
+    let region = may_delay.then(|| FramelessRegion::carve(code, needs_frame)).flatten();
+    for id in region.iter().flat_map(|region| region.blocks.iter()).chain([Function::ENTRY]) {
         code.blocks[id].frameless = true;
+    }
+    for id in region.map_or(vec![Function::ENTRY], |region| region.ends) {
+        code.blocks[id].insts.splice(..0, frame.prologue(notes, pos));
     }
     for block in code.blocks.values_mut().filter(|block| block.exit == Exit::Return) {
         let leave = match is_tail_call(block).then(|| block.insts.pop()).flatten() {
@@ -98,8 +106,14 @@ pub(super) fn needs_frame_pointer(notes: &Notes, options: &Options) -> bool {
         || notes.moves_stack_pointer
 }
 
-/// Whether the block returns straight after a call whose target is known without the frame.
-fn ends_in_tail_call(block: &Block) -> bool {
+/// Whether the block makes calls that come back to it.
+pub(super) fn makes_calls(block: &Block, notes: &Notes) -> bool {
+    let calls = block.insts.iter().filter(|inst| inst.call.is_some());
+    calls.count() > usize::from(ends_in_tail_call(block, notes))
+}
+
+/// Whether the block returns straight after a call that can do without the frame.
+fn ends_in_tail_call(block: &Block, notes: &Notes) -> bool {
     let is_movable = |call: &Inst| {
         let target =
             call.memory().map_or([call.register(0), None], |it| [Some(it.base), Some(it.index)]);
@@ -110,6 +124,8 @@ fn ends_in_tail_call(block: &Block) -> bool {
                 .any(|register| *register == RSP || PRESERVED.contains(register))
     };
     block.exit == Exit::Return
+        && !notes.exposes_frame
+        && !notes.calls_setjmp
         && block.insts.last().is_some_and(|last| last.call.is_some() && is_movable(last))
 }
 

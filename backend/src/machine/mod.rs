@@ -11,12 +11,15 @@ mod decode;
 mod effects;
 mod encode;
 mod expand;
+mod forms;
 mod frame;
+mod frequency;
 mod layout;
 mod liveness;
 mod peephole;
+mod recolour;
 mod shrink_wrap;
-mod spare_register;
+
 mod tidy;
 mod x87;
 
@@ -35,17 +38,25 @@ pub(crate) fn finish(
     options: &Options,
     pos: Pos,
 ) -> MachineCode {
-    let (mut code, storage_bytes) = decode::decode(compiled, notes);
+    let (mut code, mut storage_bytes) = decode::decode(compiled, notes);
+    if options.optimized {
+        tidy::join_blocks(&mut code);
+        for inst in code.blocks.values_mut().flat_map(|block| &mut block.insts) {
+            *inst = forms::canonical(*inst);
+        }
+        if !options.small {
+            tidy::duplicate_returns(&mut code);
+        }
+        storage_bytes = recolour::recolour(&mut code, notes, options).unwrap_or(storage_bytes);
+    }
     if notes.moves_stack_pointer {
         frame::address_from_frame_pointer(&mut code, notes, storage_bytes);
     }
     if options.optimized {
         tidy::join_blocks(&mut code);
         if !options.small {
-            tidy::duplicate_tails(&mut code);
-        }
-        if !frame::needs_frame_pointer(notes, options) {
-            spare_register::use_spare_register(&mut code, notes.slot_bytes);
+            tidy::duplicate_returns(&mut code);
+            tidy::duplicate_dispatches(&mut code);
         }
         peephole::simplify(&mut code, notes);
         tidy::join_blocks(&mut code);

@@ -6,11 +6,11 @@
 //! Penalty at Procedure Calls".
 
 use cranelift_entity::EntitySet;
-use iced_x86::Register;
+
 use vsdgc_flow::BlockId;
 
 use super::code::{Block, Code, Exit};
-use super::effects::{PRESERVED, Registers};
+use super::effects::Registers;
 
 /// Each further copy of the prologue costs code.
 const MAX_PROLOGUES: usize = 4;
@@ -18,73 +18,80 @@ const MAX_PROLOGUES: usize = 4;
 /// The most instructions in a returning block that is copied to run both with and without a frame.
 const MAX_RETURN_COPY: usize = 4;
 
-/// Marks the blocks that run without a frame, and gives the empty blocks that are to hold the
-/// prologue. Changes nothing unless a hot path gets to leave the function with no frame.
-pub(super) fn shrink_wrap(
-    code: &mut Code,
-    is_tail_call: impl Fn(&Block) -> bool,
-) -> Option<Vec<BlockId>> {
-    let frame: Registers = PRESERVED.into_iter().chain([Register::RSP]).collect();
-    let needs_frame = |block: &Block| {
-        let insts = &block.insts[..block.insts.len() - usize::from(is_tail_call(block))];
-        matches!(block.exit, Exit::Table(_))
-            || insts.iter().any(|inst| inst.effects.touched().meets(frame))
-    };
-    let is_copyable = |block: &Block| {
-        block.exit == Exit::Return && block.insts.len() <= MAX_RETURN_COPY && !needs_frame(block)
-    };
+/// The blocks that can run before the function has a frame.
+pub(super) struct FramelessRegion {
+    pub blocks: EntitySet<BlockId>,
+    /// The empty blocks through which control leaves the region.
+    pub ends: Vec<BlockId>,
+}
 
-    let reachable = code.edges().order().to_vec();
-    let mut framed = EntitySet::new();
-    let mut pending: Vec<_> =
-        reachable.iter().copied().filter(|&id| needs_frame(&code.blocks[id])).collect();
-    while let Some(id) = pending.pop() {
-        if framed.insert(id) {
-            pending.extend(code.successors(id));
-        }
-    }
-    let frameless: Vec<_> = reachable.into_iter().filter(|&id| !framed.contains(id)).collect();
-    let targets = frameless.iter().flat_map(|&id| code.successors(id)).copied();
-    let mut borders: Vec<_> = targets.filter(|&target| framed.contains(target)).collect();
-    borders.sort_unstable();
-    borders.dedup();
-
-    let (copied, wrapped): (Vec<_>, Vec<_>) =
-        borders.iter().partition(|&&id| is_copyable(&code.blocks[id]));
-    let leaves = |&id: &BlockId| code.blocks[id].exit == Exit::Return && !code.blocks[id].cold;
-    if wrapped.len() > MAX_PROLOGUES
-        || wrapped.iter().any(|&id| expects_flags(&code.blocks[id]))
-        || !frameless.iter().chain(&copied).any(leaves)
-    {
-        return None;
-    }
-
-    let first_new = code.blocks.next_key().as_u32();
-    let mut prologues = Vec::new();
-    for &id in &borders {
-        let original = &code.blocks[id];
-        let stand_in = if wrapped.contains(&id) {
-            prologues.push(code.blocks.next_key());
-            Block {
-                exit: Exit::Jump(id),
-                cold: original.cold,
-                rank: original.rank,
-                ..Block::default()
-            }
-        } else {
-            original.clone()
+impl FramelessRegion {
+    /// Finds the region and gives it its ends. Changes nothing unless a hot path gets to return
+    /// from within it.
+    pub(super) fn carve(
+        code: &mut Code,
+        needs_frame: impl Fn(&Block) -> bool,
+    ) -> Option<FramelessRegion> {
+        let needs_frame =
+            |block: &Block| matches!(block.exit, Exit::Table(_)) || needs_frame(block);
+        let is_copyable = |block: &Block| {
+            block.exit == Exit::Return
+                && block.insts.len() <= MAX_RETURN_COPY
+                && !needs_frame(block)
         };
-        code.blocks.push(Block { frameless: true, ..stand_in });
-    }
-    for id in frameless {
-        code.blocks[id].frameless = true;
-        for target in code.blocks[id].exit.targets_mut() {
-            if let Ok(index) = borders.binary_search(target) {
-                *target = BlockId::from_u32(first_new + index as u32);
+
+        let reachable = code.edges().order().to_vec();
+        let mut framed = EntitySet::new();
+        let mut pending: Vec<_> =
+            reachable.iter().copied().filter(|&id| needs_frame(&code.blocks[id])).collect();
+        while let Some(id) = pending.pop() {
+            if framed.insert(id) {
+                pending.extend(code.successors(id));
             }
         }
+        let frameless: Vec<_> = reachable.into_iter().filter(|&id| !framed.contains(id)).collect();
+        let targets = frameless.iter().flat_map(|&id| code.successors(id)).copied();
+        let mut borders: Vec<_> = targets.filter(|&target| framed.contains(target)).collect();
+        borders.sort_unstable();
+        borders.dedup();
+
+        let (copied, wrapped): (Vec<_>, Vec<_>) =
+            borders.iter().partition(|&&id| is_copyable(&code.blocks[id]));
+        let leaves = |&id: &BlockId| code.blocks[id].exit == Exit::Return && !code.blocks[id].cold;
+        if wrapped.len() > MAX_PROLOGUES
+            || wrapped.iter().any(|&id| expects_flags(&code.blocks[id]))
+            || !frameless.iter().chain(&copied).any(leaves)
+        {
+            return None;
+        }
+
+        let first_new = code.blocks.next_key().as_u32();
+        let mut region = FramelessRegion { blocks: EntitySet::new(), ends: Vec::new() };
+        for &id in &borders {
+            let original = &code.blocks[id];
+            let stand_in = if wrapped.contains(&id) {
+                region.ends.push(code.blocks.next_key());
+                Block {
+                    exit: Exit::Jump(id),
+                    cold: original.cold,
+                    rank: original.rank,
+                    ..Block::default()
+                }
+            } else {
+                original.clone()
+            };
+            region.blocks.insert(code.blocks.push(stand_in));
+        }
+        for id in frameless {
+            region.blocks.insert(id);
+            for target in code.blocks[id].exit.targets_mut() {
+                if let Ok(index) = borders.binary_search(target) {
+                    *target = BlockId::from_u32(first_new + index as u32);
+                }
+            }
+        }
+        Some(region)
     }
-    Some(prologues)
 }
 
 /// Whether the block may read flags that were set before it, which a prologue would destroy.

@@ -3,7 +3,7 @@
 use cranelift_entity::SecondaryMap;
 use vsdgc_flow::{BlockId, Function};
 
-use super::code::{Code, Exit};
+use super::code::{Block, Code, Exit};
 
 /// The most instructions that are copied to save a jump to a return, and to a table jump. Each copy
 /// of an interpreter's dispatch also gets a history of its own in the branch predictor.
@@ -56,19 +56,24 @@ fn skip_empty_blocks(code: &mut Code) {
     code.tables.iter_mut().flat_map(|table| &mut table.targets).for_each(redirect);
 }
 
-/// Replaces jumps to short blocks that return or dispatch by copies of those blocks.
-pub(super) fn duplicate_tails(code: &mut Code) {
+pub(super) fn duplicate_returns(code: &mut Code) {
+    duplicate_tails(code, |tail| tail.exit == Exit::Return && tail.insts.len() <= MAX_RETURN_COPY);
+}
+
+pub(super) fn duplicate_dispatches(code: &mut Code) {
+    duplicate_tails(code, |tail| {
+        matches!(tail.exit, Exit::Table(_)) && tail.insts.len() <= MAX_DISPATCH_COPY
+    });
+}
+
+/// Replaces the hot jumps to the `chosen` blocks by copies of those blocks.
+fn duplicate_tails(code: &mut Code, chosen: impl Fn(&Block) -> bool) {
     // A copy of a dispatch has as many edges as its table has entries.
     let mut spare_edges = 256 * code.blocks.len();
     for id in code.blocks.keys().filter(|&id| id != Function::ENTRY) {
         let Exit::Jump(target) = code.blocks[id].exit else { continue };
-        let limit = match code.blocks[target].exit {
-            _ if code.blocks[id].cold => continue,
-            Exit::Return => MAX_RETURN_COPY,
-            Exit::Table(_) => MAX_DISPATCH_COPY,
-            _ => continue,
-        };
-        if code.blocks[target].insts.len() <= limit
+        if !code.blocks[id].cold
+            && chosen(&code.blocks[target])
             && let Some(left) = spare_edges.checked_sub(code.successors(target).len())
         {
             spare_edges = left;

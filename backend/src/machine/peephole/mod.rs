@@ -2,9 +2,8 @@
 //!
 //! Each block is walked backwards. At every instruction the [`rules`] look a few instructions ahead;
 //! what a rule rewrites is walked again, so rewrites feed each other. Every rule removes an
-//! instruction, which bounds the work.
+//! instruction or a load, which bounds the work.
 
-mod forms;
 mod rules;
 
 use iced_x86::{FlowControl, Register};
@@ -24,7 +23,7 @@ pub(super) fn simplify(code: &mut Code, notes: &Notes) {
     let mut done: Vec<Step> = Vec::new();
     for &id in edges.order() {
         let pending = &mut code.blocks[id].insts;
-        pending.iter_mut().for_each(|inst| *inst = forms::canonical(*inst));
+
         while let Some(inst) = pending.pop() {
             let live_after = done.last().map_or(live_out[id], Step::live_before);
             if is_dead(&inst, live_after, notes) {

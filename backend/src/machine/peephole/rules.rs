@@ -5,13 +5,13 @@ use iced_x86::{
 };
 use smallvec::smallvec;
 
-use super::forms::{self, Arithmetic, Operand, as_copy, renamed};
 use super::{Edits, Window};
 use crate::machine::code::{Inst, address};
-use crate::machine::effects::Registers;
+use crate::machine::effects::{Registers, resized};
+use crate::machine::forms::{self, Arithmetic, Operand, as_copy, renamed};
 use crate::notes::{Reference, Route};
 
-pub(super) const RULES: [fn(&mut Window) -> Option<Edits>; 9] = [
+pub(super) const RULES: [fn(&mut Window) -> Option<Edits>; 12] = [
     drop_idle_copy,
     forward_copy,
     forward_address,
@@ -21,6 +21,9 @@ pub(super) const RULES: [fn(&mut Window) -> Option<Edits>; 9] = [
     reuse_flags,
     reuse_comparison,
     load_float_constant,
+    mask_by_extending,
+    add_by_addressing,
+    reuse_spilled_value,
 ];
 
 const ZERO: Registers = Registers::flags(RflagsBits::ZF);
@@ -108,12 +111,14 @@ struct Load {
 
 impl Load {
     fn of(inst: &Inst) -> Option<Load> {
-        use Mnemonic::{Mov, Movsd, Movss, Movsx, Movsxd, Movzx, Vmovsd, Vmovss};
+        use Mnemonic::{Mov, Movsd, Movss, Movsx, Movsxd, Movups, Movzx, Vmovsd, Vmovss};
         let mnemonic = inst.x86.mnemonic();
         // The linker rewrites the load of a thread offset, and has to recognize it.
         let is_load =
-            matches!(mnemonic, Mov | Movzx | Movsx | Movsxd | Movss | Movsd | Vmovss | Vmovsd)
-                && inst.reference.is_none_or(|reference| reference.route != Route::ThreadOffset);
+            matches!(
+                mnemonic,
+                Mov | Movzx | Movsx | Movsxd | Movss | Movsd | Movups | Vmovss | Vmovsd
+            ) && inst.reference.is_none_or(|reference| reference.route != Route::ThreadOffset);
         Some(Load {
             temporary: inst.register(0).filter(|register| is_load && register.size() >= 4)?,
             memory: inst.memory()?,
@@ -257,7 +262,9 @@ fn compute_in_place(window: &mut Window) -> Option<Edits> {
         edits.push((index, None));
     };
     // A copy of 32 bits clears the rest, as whatever wrote those bits last must then have done.
-    if destination.is_gpr32() && !clears_upper_half(last_writer, temporary) {
+    let names_temporary =
+        last_writer.register(0).is_some_and(|it| Registers::of(temporary).has(it));
+    if destination.is_gpr32() && !(names_temporary && last_writer.clears_upper_half()) {
         return None;
     }
     if Registers::of(destination).has(temporary) {
@@ -293,14 +300,6 @@ fn retargeted(inst: &Inst, temporary: Register, destination: Register) -> Option
         .then_some(rewritten)
 }
 
-fn clears_upper_half(inst: &Inst, register: Register) -> bool {
-    let may_keep_old = matches!(inst.x86.mnemonic(), Mnemonic::Bsf | Mnemonic::Bsr);
-    !may_keep_old
-        && inst
-            .register(0)
-            .is_some_and(|written| written.is_gpr32() && Registers::of(register).has(written))
-}
-
 /// `sub a, b; test a, a` → `sub a, b`
 fn reuse_flags(window: &mut Window) -> Option<Edits> {
     let arithmetic = Arithmetic::of(window.inst(0))?;
@@ -332,6 +331,73 @@ fn reuse_comparison(window: &mut Window) -> Option<Edits> {
         .take_while(|_| only_compares)
         .find(|&index| window.inst(index).effects.writes.meets(disturbs))?;
     (window.inst(index).x86 == first.x86).then(|| smallvec![(index, None)])
+}
+
+/// `mov a, b; and a, 0xff` → `movzx a, b`
+fn mask_by_extending(window: &mut Window) -> Option<Edits> {
+    let (index, mask, source) = copy_then_arithmetic(window)?;
+    let (opcode, bytes) = match (mask.mnemonic, mask.right) {
+        (Mnemonic::And, Operand::Immediate(0xff)) => (Opcode::Movzx_r32_rm8, 1),
+        (Mnemonic::And, Operand::Immediate(0xffff)) => (Opcode::Movzx_r32_rm16, 2),
+        _ => return None,
+    };
+    let reader = window.inst(index);
+    let extension =
+        Instruction::with2(opcode, resized(reader.register(0)?, 4), resized(source, bytes));
+    Some(smallvec![(0, None), (index, Some(Inst::built(extension, reader.pos)))])
+}
+
+/// `mov a, b; add a, c` → `lea a, [b + c]`
+fn add_by_addressing(window: &mut Window) -> Option<Edits> {
+    let (index, sum, source) = copy_then_arithmetic(window)?;
+    let reader = window.inst(index);
+    let memory = match (sum.mnemonic, sum.right) {
+        (Mnemonic::Add, Operand::Immediate(value)) => address(resized(source, 8), value.into()),
+        (Mnemonic::Sub, Operand::Immediate(value)) => {
+            address(resized(source, 8), value.checked_neg()?.into())
+        }
+        (Mnemonic::Add, Operand::Register(other)) if sum.left != sum.right => {
+            MemoryOperand::with_base_index(resized(source, 8), resized(other, 8))
+        }
+        _ => return None,
+    };
+    let opcode = if sum.bytes == 8 { Opcode::Lea_r64_m } else { Opcode::Lea_r32_m };
+    let lea = Instruction::with2(opcode, reader.register(0)?, memory);
+    Some(smallvec![(0, None), (index, Some(Inst::built(lea, reader.pos)))])
+}
+
+/// A copy whose destination is next updated by arithmetic whose flags do not matter: the index of
+/// that, the arithmetic, and the copy's source.
+fn copy_then_arithmetic(window: &Window) -> Option<(usize, Arithmetic, Register)> {
+    let (destination, source) = as_copy(window.inst(0))?;
+    let index = window.only_reader(destination).filter(|&index| window.can_delay(index))?;
+    let arithmetic = Arithmetic::of(window.inst(index))?;
+    let is_sound = arithmetic.left == Operand::Register(resized(destination, arithmetic.bytes))
+        && (4..=destination.size()).contains(&arithmetic.bytes)
+        && only_flags_matter(window, index, Registers::NONE);
+    is_sound.then_some((index, arithmetic, source))
+}
+
+/// `mov [rsp], a; mov b, [rsp]` → `mov [rsp], a; mov b, a`, and the same after a load.
+fn reuse_spilled_value(window: &mut Window) -> Option<Edits> {
+    let first = window.inst(0);
+    let is_move = matches!(first.x86.code(), Opcode::Mov_r64_rm64 | Opcode::Mov_rm64_r64);
+    let is_spill = |slot: &MemoryOperand| {
+        is_move && slot.base == Register::RSP && slot.index == Register::None
+    };
+    let slot = first.memory().filter(|slot| is_spill(slot) && !window.notes.orders_loads)?;
+    let holder = first.register(0).or(first.register(1))?;
+    let disturbs = Registers::of(holder) | Registers::of(Register::RSP);
+    let index = (1..window.steps.len()).find(|&index| {
+        let inst = window.inst(index);
+        inst.memory() == Some(slot) || inst.effects.stores || inst.effects.writes.meets(disturbs)
+    })?;
+    let reload = window.inst(index);
+    if reload.x86.code() != Opcode::Mov_r64_rm64 || reload.memory() != Some(slot) {
+        return None;
+    }
+    let copy = Instruction::with2(Opcode::Mov_r64_rm64, reload.register(0)?, holder);
+    Some(smallvec![(index, Some(Inst::built(copy, reload.pos)))])
 }
 
 /// `mov t, 0x3f800000; movd x, t` → `movss x, [constant]`

@@ -1,10 +1,10 @@
-//! The encodings of the instructions that the rules rebuild, and the editing of operands.
+//! The encodings of the instructions that are rebuilt, and the editing of operands.
 
 use iced_x86::Code::{self as Opcode, *};
 use iced_x86::{Instruction, MemoryOperand, Mnemonic, OpKind, Register};
 
-use crate::machine::code::Inst;
-use crate::machine::effects::{Registers, resized};
+use super::code::Inst;
+use super::effects::{Registers, resized};
 
 /// The encodings of a two-operand integer instruction, for operands of 1, 2, 4 and 8 bytes.
 struct Family {
@@ -159,20 +159,23 @@ pub(super) fn as_copy(inst: &Inst) -> Option<(Register, Register)> {
     (is_copy && destination.size() >= 4).then_some((destination, source))
 }
 
-/// `inst` with `to` in place of `from`, in its address and in its register operands from index
-/// `first` on. A shift's count has to stay where it is.
-pub(super) fn renamed(inst: &Inst, from: Register, to: Register, first: u32) -> Inst {
+/// The register operands that could be other registers: all but a shift's count.
+pub(super) fn renamable_operands(inst: &Inst) -> impl Iterator<Item = (u32, Register)> {
     use Mnemonic::{Rol, Ror, Sar, Shl, Shld, Shr, Shrd};
+    let is_shift = matches!(inst.x86.mnemonic(), Shl | Shr | Sar | Rol | Ror | Shld | Shrd);
+    (0..inst.x86.op_count() - u32::from(is_shift))
+        .filter_map(|index| Some((index, inst.register(index)?)))
+}
+
+/// `inst` with `to` in place of `from`, in its address and in its operands from index `first` on.
+pub(super) fn renamed(inst: &Inst, from: Register, to: Register, first: u32) -> Inst {
     let mut x86 = inst.x86;
     let rename = |register: Register| match Registers::of(from).has(register) {
         true => resized(to, register.size()),
         false => register,
     };
-    let is_shift = matches!(x86.mnemonic(), Shl | Shr | Sar | Rol | Ror | Shld | Shrd);
-    for index in first..x86.op_count() - u32::from(is_shift) {
-        if let Some(register) = inst.register(index) {
-            x86.set_op_register(index, rename(register));
-        }
+    for (index, register) in renamable_operands(inst).filter(|&(index, _)| index >= first) {
+        x86.set_op_register(index, rename(register));
     }
     x86.set_memory_base(rename(x86.memory_base()));
     x86.set_memory_index(rename(x86.memory_index()));

@@ -1,0 +1,224 @@
+//! Puts the chosen registers into the instructions, and adds the moves that they call for.
+
+use cranelift_entity::SecondaryMap;
+use iced_x86::{Code as Opcode, Instruction, Register};
+use smallvec::SmallVec;
+use vsdgc_flow::Pos;
+
+use super::colour::Colouring;
+use super::interference::{Graph, Live};
+use super::program::{Action, Place, Program, Status, Step, Variable};
+use super::webs::CALL_TARGET;
+use crate::abi::STACK_ALIGN;
+use crate::machine::code::{Code, Inst, address};
+use crate::machine::effects::{Registers, resized};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Home {
+    Register(Register),
+    /// At this displacement from the stack pointer.
+    Slot(u32),
+}
+
+/// Rewrites `code`, with spill slots from `slot_bytes` upwards, and gives the size of its storage.
+pub(super) fn apply(
+    code: &mut Code,
+    program: &Program,
+    graph: &Graph,
+    colouring: &Colouring,
+    slot_bytes: u32,
+) -> u32 {
+    let mut rewriter = Rewriter {
+        graph,
+        registers: &colouring.registers,
+        slots: SecondaryMap::new(),
+        emitted: Vec::new(),
+    };
+    let storage_bytes = rewriter.assign_slots(program, slot_bytes);
+    let mut live = Live::default();
+    for block in &program.blocks {
+        let original = std::mem::take(&mut code.blocks[block.id].insts);
+        let mut reversed = Vec::with_capacity(original.len());
+        live.reset(&block.live_out);
+        for step in block.steps.iter().rev() {
+            live.undo_writes(step);
+            rewriter.emit_step(step, &original, &live);
+            reversed.extend(rewriter.emitted.drain(..).rev());
+            live.undo_reads(step);
+        }
+        reversed.reverse();
+        code.blocks[block.id].insts = reversed;
+    }
+    storage_bytes
+}
+
+struct Rewriter<'a> {
+    graph: &'a Graph,
+    registers: &'a SecondaryMap<Variable, Option<Register>>,
+    /// The slots of the variables that are spilled, or saved around calls.
+    slots: SecondaryMap<Variable, Option<u32>>,
+    emitted: Vec<Inst>,
+}
+
+impl Rewriter<'_> {
+    /// Variables that do not interfere share slots. Gives the end of the last.
+    fn assign_slots(&mut self, program: &Program, start: u32) -> u32 {
+        let mut end = start;
+        for (is_vector, size) in [(false, 8), (true, 16)] {
+            let base = end.next_multiple_of(size);
+            for (variable, facts) in
+                program.variables.0.iter().filter(|(_, it)| it.is_vector == is_vector)
+            {
+                let is_saved = self.graph.demands[variable].calls_crossed > 0.0
+                    && self.registers[variable].is_some_and(|it| !Registers::preserved().has(it));
+                if facts.status == Status::Spilled || is_saved {
+                    let mut taken: Vec<_> = self.graph.neighbours[variable]
+                        .iter()
+                        .filter_map(|&it| self.slots[it])
+                        .collect();
+                    taken.sort_unstable();
+                    let slot = taken
+                        .into_iter()
+                        .fold(base, |free, taken| if taken == free { free + size } else { free });
+                    self.slots[variable] = Some(slot);
+                    end = end.max(slot + size);
+                }
+            }
+        }
+        end.next_multiple_of(STACK_ALIGN)
+    }
+
+    fn home(&self, variable: Variable) -> Home {
+        let home =
+            self.registers[variable].map(Home::Register).or(self.slots[variable].map(Home::Slot));
+        home.expect("every variable in use has a register or a slot")
+    }
+
+    /// The register and slot of a variable that has to be saved around calls.
+    fn saved(&self, variable: Variable) -> Option<(Home, Home)> {
+        Some((Home::Register(self.registers[variable]?), Home::Slot(self.slots[variable]?)))
+    }
+
+    /// `live` holds the variables that are live right through `step`.
+    fn emit_step(&mut self, step: &Step, original: &[Inst], live: &Live) {
+        let crossing =
+            if matches!(step.action, Action::Call { .. }) { &live.members[..] } else { &[] };
+        for &variable in crossing {
+            if let Some((register, slot)) = self.saved(variable)
+                && !self.graph.demands[variable].is_saved_when_written()
+            {
+                self.emit_move(slot, register);
+            }
+        }
+        self.emit_fixed_moves(step, true);
+        match step.action {
+            Action::Copy => self.emit_move(
+                self.home(step.operands[0].variable),
+                self.home(step.operands[1].variable),
+            ),
+            Action::Run { index, .. } => self.emit_renamed(step, original[index as usize]),
+            Action::Call { index } => {
+                let mut call = original[index as usize];
+                if call.reference.is_none() {
+                    call.x86.set_op0_register(CALL_TARGET);
+                }
+                self.emitted.push(call.replaced(call.x86));
+            }
+            Action::Boundary => {}
+        }
+        self.emit_fixed_moves(step, false);
+        for &variable in crossing {
+            if let Some((register, slot)) = self.saved(variable) {
+                self.emit_move(register, slot);
+            }
+        }
+        for operand in step.operands.iter().filter(|operand| operand.writes) {
+            if let Some((register, slot)) = self.saved(operand.variable)
+                && self.graph.demands[operand.variable].is_saved_when_written()
+            {
+                self.emit_move(slot, register);
+            }
+        }
+    }
+
+    fn emit_renamed(&mut self, step: &Step, inst: Inst) {
+        let mut x86 = inst.x86;
+        for operand in &step.operands {
+            match (operand.place, self.home(operand.variable)) {
+                (Place::Named(index), Home::Register(register)) => {
+                    let size = x86.op_register(index.into()).size();
+                    x86.set_op_register(index.into(), resized(register, size));
+                }
+                (Place::Base, Home::Register(register)) => x86.set_memory_base(register),
+                (Place::Index, Home::Register(register)) => x86.set_memory_index(register),
+                (Place::Fixed(_), _) => {}
+                (_, Home::Slot(_)) => unreachable!("a temporary stands in for a spilled variable"),
+            }
+        }
+        self.emitted.push(inst.replaced(x86));
+    }
+
+    /// Moves all at once the operands that a step reads to their fixed registers, or those that it
+    /// writes from theirs.
+    fn emit_fixed_moves(&mut self, step: &Step, reads: bool) {
+        let operands = step.operands.iter().filter(|operand| operand.reads == reads);
+        let mut moves: SmallVec<[(Home, Home); 8]> = operands
+            .filter_map(|operand| {
+                Some((Home::Register(operand.fixed_register()?), self.home(operand.variable)))
+            })
+            .map(|(fixed, home)| if reads { (fixed, home) } else { (home, fixed) })
+            .collect();
+        while !moves.is_empty() {
+            let is_ready =
+                |&(to, from): &(Home, Home)| to == from || moves.iter().all(|other| other.1 != to);
+            if let Some(index) = moves.iter().position(is_ready) {
+                let (to, from) = moves.remove(index);
+                self.emit_move(to, from);
+                continue;
+            }
+            // Only cycles of registers are left.
+            let (to, from) = moves.remove(0);
+            self.emit_exchange(to, from);
+            moves.iter_mut().filter(|other| other.1 == to).for_each(|other| other.1 = from);
+        }
+    }
+
+    fn emit_move(&mut self, to: Home, from: Home) {
+        let slot = |displacement: u32| address(Register::RSP, displacement.into());
+        let choose =
+            |register: Register, general, vector| if register.is_xmm() { vector } else { general };
+        let x86 = match (to, from) {
+            _ if to == from => return,
+            (Home::Register(to), Home::Register(from)) => Instruction::with2(
+                choose(to, Opcode::Mov_r64_rm64, Opcode::Movaps_xmm_xmmm128),
+                to,
+                from,
+            ),
+            (Home::Register(to), Home::Slot(from)) => Instruction::with2(
+                choose(to, Opcode::Mov_r64_rm64, Opcode::Movups_xmm_xmmm128),
+                to,
+                slot(from),
+            ),
+            (Home::Slot(to), Home::Register(from)) => Instruction::with2(
+                choose(from, Opcode::Mov_rm64_r64, Opcode::Movups_xmmm128_xmm),
+                slot(to),
+                from,
+            ),
+            (Home::Slot(_), Home::Slot(_)) => unreachable!("a copy between slots has a temporary"),
+        };
+        self.emitted.push(Inst::built(x86, Pos::NONE));
+    }
+
+    fn emit_exchange(&mut self, a: Home, b: Home) {
+        let (Home::Register(a), Home::Register(b)) = (a, b) else {
+            unreachable!("no slot is both read and written")
+        };
+        let (opcode, pairs): (_, &[_]) = match a.is_xmm() {
+            true => (Opcode::Xorps_xmm_xmmm128, &[(a, b), (b, a), (a, b)]),
+            false => (Opcode::Xchg_rm64_r64, &[(a, b)]),
+        };
+        self.emitted.extend(
+            pairs.iter().map(|&(a, b)| Inst::built(Instruction::with2(opcode, a, b), Pos::NONE)),
+        );
+    }
+}

@@ -1,0 +1,300 @@
+//! Recovers variables from Cranelift's registers and spill slots.
+//!
+//! A variable is a web: the writes to one location and the reads that they reach, joined wherever
+//! they share one.
+
+use cranelift_entity::{EntityRef, SecondaryMap, entity_impl};
+use iced_x86::{Code as Opcode, Instruction, OpAccess, OpKind, Register};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+use vsdgc_flow::analysis::{Edges, Lists};
+use vsdgc_flow::{BlockId, Function};
+
+use super::program::{Action, Block, Operand, Place, Program, Status, Step, Variable, Variables};
+use crate::abi::{ARGUMENT_REGISTERS, RESULT_REGISTERS};
+use crate::machine::code::{Code, Exit, Inst};
+use crate::machine::effects::{self, Effects, Registers, resized};
+use crate::machine::forms::{as_copy, renamable_operands};
+use crate::machine::frequency::Frequencies;
+use crate::notes::Notes;
+
+/// The most variables that may be live at the end of a block, on average.
+const MAX_AVERAGE_LIVE: usize = 128;
+
+/// An indirect call's target goes here, where no argument does.
+pub(super) const CALL_TARGET: Register = Register::R11;
+
+/// A register, by its index in [`Registers`], or after those a spill slot.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Location(u32);
+entity_impl!(Location);
+
+pub(super) fn find(
+    code: &Code,
+    edges: &Edges,
+    frequencies: &Frequencies,
+    notes: &Notes,
+    has_frame_pointer: bool,
+) -> Option<Program> {
+    let mut finder = Finder {
+        variables: Variables::default(),
+        reserved: Registers::reserved(has_frame_pointer),
+        slot_bytes: notes.slot_bytes,
+        slots: FxHashMap::default(),
+        current: SecondaryMap::new(),
+        touched: Vec::new(),
+        block: Function::ENTRY,
+        inflows: Vec::new(),
+        outflows: Vec::new(),
+    };
+    let mut blocks = Vec::with_capacity(edges.order().len());
+    for &id in edges.order() {
+        let steps = finder.steps_of(id, code, notes)?;
+        blocks.push(Block { id, frequency: frequencies[id], steps, live_out: Vec::new() });
+    }
+    finder.join_across_edges(edges, &mut blocks)?;
+    let mut program = Program { variables: finder.variables, blocks };
+    program.rename();
+    Some(program)
+}
+
+/// A location's variable at one end of a block.
+type Flow = (Location, (BlockId, Variable));
+
+struct Finder {
+    variables: Variables,
+    reserved: Registers,
+    slot_bytes: u32,
+    slots: FxHashMap<(u64, bool), Location>,
+    /// What the locations that the block has touched hold.
+    current: SecondaryMap<Location, Option<Variable>>,
+    touched: Vec<Location>,
+    block: BlockId,
+    inflows: Vec<Flow>,
+    outflows: Vec<Flow>,
+}
+
+impl Finder {
+    fn steps_of(&mut self, id: BlockId, code: &Code, notes: &Notes) -> Option<Vec<Step>> {
+        self.block = id;
+        let block = &code.blocks[id];
+        let mut steps = Vec::with_capacity(block.insts.len() + 1);
+        if id == Function::ENTRY {
+            let operands = self.fixed(Registers::arguments(ARGUMENT_REGISTERS), true);
+            steps.push(Step { action: Action::Boundary, operands });
+        }
+        for (inst, index) in block.insts.iter().zip(0..) {
+            steps.push(self.step(inst, index)?);
+        }
+        if block.exit == Exit::Return {
+            let operands = self.fixed(Registers::results(notes.results), false);
+            steps.push(Step { action: Action::Boundary, operands });
+        }
+        for location in self.touched.drain(..) {
+            self.outflows
+                .extend(self.current[location].take().map(|variable| (location, (id, variable))));
+        }
+        Some(steps)
+    }
+
+    fn step(&mut self, inst: &Inst, index: u32) -> Option<Step> {
+        if self.is_spill(inst) {
+            return self.spill(inst);
+        }
+        if let Some((destination, source)) = as_copy(inst)
+            && !destination.is_gpr32()
+            && !self.reserved.has(source)
+        {
+            let source = self.read(source);
+            return Some(Step::copy(self.write(destination), source));
+        }
+        Some(match inst.call {
+            Some(call) => {
+                let mut operands = self.fixed(Registers::arguments(call.arguments), false);
+                if inst.reference.is_none() {
+                    let variable = self.read(inst.register(0)?);
+                    operands.push(Operand {
+                        variable,
+                        place: Place::Fixed(CALL_TARGET),
+                        reads: true,
+                        writes: false,
+                    });
+                }
+                operands.extend(self.fixed(Registers::results(RESULT_REGISTERS), true));
+                Step { action: Action::Call { index }, operands }
+            }
+            None => self.instruction(inst, index),
+        })
+    }
+
+    fn is_spill(&self, inst: &Inst) -> bool {
+        inst.x86.memory_base() == Register::RSP
+            && inst.x86.memory_displacement64() as i64 >= self.slot_bytes.into()
+            && (inst.effects.loads || inst.effects.stores)
+    }
+
+    /// A spill or reload as a copy. Anything else there is an access beyond a stack slot.
+    fn spill(&mut self, inst: &Inst) -> Option<Step> {
+        let register = inst.register(0).or(inst.register(1))?;
+        let is_vector = register.is_xmm();
+        let is_whole = matches!(inst.x86.code(), Opcode::Mov_r64_rm64 | Opcode::Mov_rm64_r64)
+            || is_vector && inst.x86.memory_size().size() == 16;
+        let next = Location::new(Registers::COUNT + self.slots.len());
+        let key = (inst.x86.memory_displacement64(), is_vector);
+        let slot = *self.slots.entry(is_whole.then_some(key)?).or_insert(next);
+        Some(if inst.effects.loads {
+            let source = self.read_location(slot, is_vector);
+            Step::copy(self.write(register), source)
+        } else {
+            let source = self.read(register);
+            Step::copy(self.write_location(slot, is_vector), source)
+        })
+    }
+
+    fn instruction(&mut self, inst: &Inst, index: u32) -> Step {
+        let x86 = &inst.x86;
+        let implicit = implicit_effects(inst);
+        let mut operands = self.fixed(implicit.reads - self.reserved, false);
+        for (place, register) in
+            [(Place::Base, x86.memory_base()), (Place::Index, x86.memory_index())]
+        {
+            if register.is_gpr() && !self.reserved.has(register) {
+                operands.push(Operand {
+                    variable: self.read(register),
+                    place,
+                    reads: true,
+                    writes: false,
+                });
+            }
+        }
+        let accesses = effects::operand_accesses(x86);
+        let reserved = self.reserved;
+        let named = renamable_operands(inst).filter(|&(_, register)| !reserved.has(register));
+        let named: SmallVec<[_; 3]> =
+            named.map(|(index, register)| (index, register, accesses[index as usize])).collect();
+        for &(index, register, access) in &named {
+            let (reads, writes) = effects::reads_and_writes(x86, register, access);
+            if reads {
+                operands.push(Operand {
+                    variable: self.read(register),
+                    place: Place::Named(index as u8),
+                    reads,
+                    writes,
+                });
+            }
+        }
+        let mut result = None;
+        for &(index, register, access) in &named {
+            let (reads, writes) = effects::reads_and_writes(x86, register, access);
+            // The sources of `xor a, a` are not read, but have to stay the same as each other.
+            let variable = match result {
+                _ if reads => continue,
+                Some(result) if access == OpAccess::None => result,
+                _ => *result.insert(self.write(register)),
+            };
+            operands.push(Operand { variable, place: Place::Named(index as u8), reads, writes });
+        }
+        let clobbers = implicit.writes - Registers::FLAGS;
+        operands.extend(self.fixed(clobbers, true));
+        Step { action: Action::Run { index, clobbers }, operands }
+    }
+
+    fn fixed(&mut self, registers: Registers, writes: bool) -> SmallVec<[Operand; 3]> {
+        let operand = |register| {
+            let variable = if writes { self.write(register) } else { self.read(register) };
+            Operand { variable, place: Place::Fixed(register), reads: !writes, writes }
+        };
+        registers.iter().map(operand).collect()
+    }
+
+    fn read(&mut self, register: Register) -> Variable {
+        self.read_location(Location::new(Registers::index(register)), register.is_xmm())
+    }
+
+    fn write(&mut self, register: Register) -> Variable {
+        self.write_location(Location::new(Registers::index(register)), register.is_xmm())
+    }
+
+    fn read_location(&mut self, location: Location, is_vector: bool) -> Variable {
+        self.current[location].unwrap_or_else(|| {
+            let variable = self.write_location(location, is_vector);
+            self.inflows.push((location, (self.block, variable)));
+            variable
+        })
+    }
+
+    fn write_location(&mut self, location: Location, is_vector: bool) -> Variable {
+        let variable = self.variables.add(is_vector, Status::Ordinary);
+        if self.current[location].replace(variable).is_none() {
+            self.touched.push(location);
+        }
+        variable
+    }
+
+    /// Follows each value that flows into a block back to where it was written, noting on the way
+    /// that it is live. `blocks` is in the order of `edges`.
+    fn join_across_edges(&mut self, edges: &Edges, blocks: &mut [Block]) -> Option<()> {
+        let count = Registers::COUNT + self.slots.len();
+        let (inflows, outflows) =
+            (Lists::group(count, &self.inflows), Lists::group(count, &self.outflows));
+        let mut at_end = SecondaryMap::<BlockId, Option<(Location, Variable)>>::new();
+        let mut noted = SecondaryMap::<BlockId, Option<Location>>::new();
+        let mut budget = MAX_AVERAGE_LIVE * blocks.len();
+        for location in (0..count).map(Location::new) {
+            for &(block, variable) in &outflows[location] {
+                at_end[block] = Some((location, variable));
+            }
+            let mut pending = inflows[location].to_vec();
+            while let Some((block, variable)) = pending.pop() {
+                for &source in edges.predecessors(block) {
+                    match at_end[source] {
+                        Some((held_in, earlier)) if held_in == location => {
+                            self.variables.merge(earlier, variable)
+                        }
+                        _ => {
+                            at_end[source] = Some((location, variable));
+                            pending.push((source, variable));
+                        }
+                    }
+                    if noted[source].replace(location) != Some(location) {
+                        blocks[edges.rank(source) as usize].live_out.push(variable);
+                        budget = budget.checked_sub(1)?;
+                    }
+                }
+            }
+        }
+        Some(())
+    }
+}
+
+/// The registers that an instruction reads and writes whatever its operands are.
+fn implicit_effects(inst: &Inst) -> Effects {
+    let named: Registers = renamable_operands(inst).map(|(_, register)| register).collect();
+    let addressing: Registers =
+        [inst.x86.memory_base(), inst.x86.memory_index()].into_iter().collect();
+    // Only these registers are ever implied.
+    let implied: Registers =
+        [Register::RAX, Register::RCX, Register::RDX, Register::XMM0].into_iter().collect();
+    let effects = match (named | addressing).meets(implied) {
+        true => Effects::of(&with_neutral_operands(inst), None),
+        false => inst.effects,
+    };
+    Effects { reads: effects.reads & implied, writes: effects.writes & implied, ..effects }
+}
+
+fn with_neutral_operands(inst: &Inst) -> Instruction {
+    let mut x86 = inst.x86;
+    for (index, register) in renamable_operands(inst) {
+        let neutral = if register.is_xmm() {
+            Register::XMM15
+        } else {
+            resized(Register::R15, register.size())
+        };
+        x86.set_op_register(index, neutral);
+    }
+    if x86.op_kinds().any(|kind| kind == OpKind::Memory) {
+        x86.set_memory_base(Register::R15);
+        x86.set_memory_index(Register::None);
+    }
+    x86
+}
