@@ -63,6 +63,7 @@ passes! {
     DeadStores "dead-stores" "Removes stores that nothing reads",
     Promotion "promote" "Keeps a memory location in a register during a loop",
     Widening "widen" "Widens induction variables that index memory",
+    Carrying "carry" "Keeps a stored value for the next iteration, which would load it",
     StrengthReduction "strength" "Turns multiples of induction variables into induction variables",
 
     // In the sequentializer.

@@ -2,7 +2,11 @@
 
 use vsdgc_flow::{Binary, Convert, Op};
 
+use super::rebuild::Rebuild;
 use crate::vsdg::{Graph, Kind, NodeId, ThetaId, View};
+
+/// How many [linear steps](linear_step) may lie between a basic variable and one derived from it.
+pub(super) const LINEAR_DEPTH: u8 = 6;
 
 /// The invariant that `node` grows by in each iteration, if it is a basic induction variable.
 pub(super) fn step(graph: &Graph, node: NodeId) -> Option<NodeId> {
@@ -51,4 +55,26 @@ pub(super) fn is_counted(graph: &Graph, theta: ThetaId) -> bool {
     compares
         && graph.operands(selector).iter().any(leaves)
         && varying_and_invariant(graph, predicate).is_some_and(counts)
+}
+
+/// The operator and operands of `node` if it adds an invariant to a varying value or scales one.
+pub(super) fn linear_step(graph: &Graph, node: NodeId) -> Option<(Binary, NodeId, NodeId)> {
+    let Kind::Pure(Op::Binary(operator @ (Binary::Add | Binary::Mul), _)) = graph.kind(node) else {
+        return None;
+    };
+    let (varying, invariant, _) = varying_and_invariant(graph, node)?;
+    Some((operator, varying, invariant))
+}
+
+/// The new initial value and step of the old `node`.
+pub(super) fn recurrence(rebuild: &mut Rebuild, node: NodeId) -> Option<(NodeId, NodeId)> {
+    if let Some(step) = step(rebuild.old, node) {
+        return Some((rebuild.input(node, 1), rebuild.get(step)));
+    }
+    let (operator, varying, invariant) = linear_step(rebuild.old, node)?;
+    let (initial, step) = recurrence(rebuild, varying)?;
+    let invariant = rebuild.get(invariant);
+    let step =
+        if operator == Binary::Mul { rebuild.new.binary(operator, step, invariant) } else { step };
+    Some((rebuild.new.binary(operator, initial, invariant), step))
 }

@@ -10,6 +10,7 @@
 //! | §2.5 γ and θ folding | [`rebuild`], [`implied_tests`], [`if_conversion`] |
 
 mod alias;
+mod carrying;
 mod dead_nodes;
 mod dead_stores;
 mod forwarding;
@@ -50,9 +51,10 @@ const SIMPLIFY: Step = Step {
     ],
 };
 
-const LOOP_STEPS: [Step; 3] = [
+const LOOP_STEPS: [Step; 4] = [
     Step { name: "promote", rewrites: &[(Pass::Promotion, promotion::prepare)] },
     Step { name: "widen", rewrites: &[(Pass::Widening, widening::prepare)] },
+    Step { name: "carry", rewrites: &[(Pass::Carrying, carrying::prepare)] },
     Step { name: "reduce strength", rewrites: &[(Pass::StrengthReduction, strength::prepare)] },
 ];
 

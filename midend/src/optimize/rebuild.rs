@@ -139,10 +139,10 @@ fn visiting_order(analyses: &Analyses, hoist: bool) -> Vec<NodeId> {
         if graph.sort(node) == Sort::State {
             order.extend((!graph.is_absent(node)).then_some((node, node)));
         } else if analyses.liveness.is_live(node) {
-            order.push((
-                open.get(graph.depth(node) as usize).copied().filter(|_| hoist).unwrap_or(node),
-                node,
-            ));
+            // The node's own loop may have ended already, so its depth does not say which hold it.
+            let holding =
+                open.partition_point(|&head| Some(graph.owner(head)) <= graph.theta_of(node));
+            order.push((open.get(holding).copied().filter(|_| hoist).unwrap_or(node), node));
         }
     }
     if !graph.thetas().is_empty() {

@@ -11,28 +11,17 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
 use vsdgc_flow::{Binary, Op, Type};
 
-use super::induction::{self, varying_and_invariant};
+use super::induction::{self, linear_step};
 use super::rebuild::{Analyses, Rebuild, Rewrite};
 use crate::Pass;
-use crate::vsdg::{Graph, Kind, NodeId, ThetaId};
+use crate::vsdg::{Kind, NodeId, ThetaId};
 
 /// How many variables one loop may gain.
 const VARIABLE_LIMIT: u32 = 4;
 
 struct StrengthReduction(FxHashSet<NodeId>);
 
-/// The operator and operands of `node` if it adds an invariant to a varying value or scales one.
-fn linear_step(graph: &Graph, node: NodeId) -> Option<(Binary, NodeId, NodeId)> {
-    let Kind::Pure(Op::Binary(operator @ (Binary::Add | Binary::Mul), _)) = graph.kind(node) else {
-        return None;
-    };
-    let (varying, invariant, _) = varying_and_invariant(graph, node)?;
-    Some((operator, varying, invariant))
-}
-
 pub(super) fn prepare<'a>(analyses: &'a Analyses) -> Option<Box<dyn Rewrite + 'a>> {
-    /// How many operations a new variable may stand for.
-    const DEPTH: u8 = 5;
     let graph = analyses.graph;
     let mut busy = SecondaryMap::<ThetaId, bool>::new();
     for parent in graph.thetas().values().filter_map(|theta| theta.parent) {
@@ -51,7 +40,8 @@ pub(super) fn prepare<'a>(analyses: &'a Analyses) -> Option<Box<dyn Rewrite + 'a
             linear[node] = Some((0, false));
         }
         let Some((operator, varying, invariant)) = linear_step(graph, node) else { continue };
-        let Some((length, multiplies)) = linear[varying].filter(|&(length, _)| length < DEPTH)
+        let Some((length, multiplies)) =
+            linear[varying].filter(|&(length, _)| length < induction::LINEAR_DEPTH)
         else {
             continue;
         };
@@ -83,19 +73,6 @@ pub(super) fn prepare<'a>(analyses: &'a Analyses) -> Option<Box<dyn Rewrite + 'a
     (!chosen.is_empty()).then(|| Box::new(StrengthReduction(chosen)) as _)
 }
 
-/// The new initial value and step of the old `node`.
-fn recurrence(rebuild: &mut Rebuild, node: NodeId) -> Option<(NodeId, NodeId)> {
-    if let Some(step) = induction::step(rebuild.old, node) {
-        return Some((rebuild.input(node, 1), rebuild.get(step)));
-    }
-    let (operator, varying, invariant) = linear_step(rebuild.old, node)?;
-    let (initial, step) = recurrence(rebuild, varying)?;
-    let invariant = rebuild.get(invariant);
-    let step =
-        if operator == Binary::Mul { rebuild.new.binary(operator, step, invariant) } else { step };
-    Some((rebuild.new.binary(operator, initial, invariant), step))
-}
-
 impl Rewrite for StrengthReduction {
     fn replace(&mut self, rebuild: &mut Rebuild, node: NodeId) -> Option<NodeId> {
         let old = rebuild.old;
@@ -103,7 +80,7 @@ impl Rewrite for StrengthReduction {
         if !self.0.contains(&node) || !rebuild.is_loop(head) {
             return None;
         }
-        let (initial, step) = recurrence(rebuild, node)?;
+        let (initial, step) = induction::recurrence(rebuild, node)?;
         let mu = rebuild.new.mu(rebuild.get(head), initial);
         let repeat = rebuild.new.binary(Binary::Add, mu, step);
         rebuild.new.set_repeat(mu, repeat);

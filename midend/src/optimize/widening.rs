@@ -15,9 +15,6 @@ use super::rebuild::{Analyses, Rebuild, Rewrite};
 use crate::Pass;
 use crate::vsdg::{Graph, Kind, KnownBits, NodeId, View};
 
-/// How many operations may lie between the variable and its extension.
-const DEPTH: u32 = 6;
-
 #[derive(Default)]
 struct Widening {
     /// For each old μ to be widened, the wide one once it is made.
@@ -39,7 +36,7 @@ fn extended(graph: &Graph, node: NodeId) -> Option<NodeId> {
 
 /// The induction variable of which `node` is a linear function that cannot overflow.
 fn family(graph: &Graph, mut node: NodeId) -> Option<NodeId> {
-    for _ in 0..DEPTH {
+    for _ in 0..induction::LINEAR_DEPTH {
         if let Some(step) = induction::step(graph, node) {
             return (graph.is_exact(graph.input(node, 2)) && step < node).then_some(node);
         }

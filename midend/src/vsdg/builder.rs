@@ -186,10 +186,15 @@ impl<'a> Builder<'a> {
         self.intern(Kind::Param(index), Sort::Value(ty), &[], KnownBits::default())
     }
 
-    /// Like [`Builder::param`], for a value of which all is known that is of `node` in `other`.
+    /// Like [`Builder::param`], for the value of `node` in `other`, zero-extended if `ty` is wider.
     pub fn stand_in(&mut self, index: u32, ty: Type, other: &Graph, node: NodeId) -> NodeId {
         let param = self.append(Kind::Param(index), Sort::Value(ty), &[]);
-        self.assume(param, other.known(node));
+        let known = other.known(node);
+        let extended = match other.sort(node) {
+            Sort::Value(narrow) if narrow != ty => ty.mask() & !narrow.mask(),
+            _ => 0,
+        };
+        self.assume(param, KnownBits { zeros: known.zeros | extended, ..known });
         param
     }
 
@@ -221,6 +226,9 @@ impl<'a> Builder<'a> {
     pub fn compute(&mut self, op: Op, ty: Type, state: NodeId, args: &[NodeId]) -> NodeId {
         let anchored = match op {
             Op::Load(_) => true,
+            Op::Call(call) if call.effects == Effects::Const => {
+                self.settings.disabled.contains(&Pass::Laziness)
+            }
             Op::Call(call) => call.effects >= Effects::Reads,
             Op::Binary(operator, _) if operator.may_trap() => {
                 let signed = matches!(operator, Binary::SDiv | Binary::SRem);

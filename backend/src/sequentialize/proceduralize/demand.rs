@@ -29,14 +29,21 @@ struct Demand {
     point: Point,
     /// The node is demanded at that very point, whatever the predicates say.
     certain: bool,
+    /// There are several demands.
+    shared: bool,
 }
 
 impl Demand {
+    fn at(point: Point) -> Demand {
+        Demand { point, certain: true, shared: false }
+    }
+
     fn or(self, other: Demand, control: &Control) -> Demand {
         let block = control.common_dominator(self.point.block, other.point.block);
         let here = [self, other].into_iter().filter(|demand| demand.point.block == block);
-        here.min_by_key(|demand| (demand.point, !demand.certain))
-            .unwrap_or(Demand { point: control.end_of(block), certain: false })
+        let first = here.min_by_key(|demand| (demand.point, !demand.certain));
+        let point = first.map_or(control.end_of(block), |first| first.point);
+        Demand { point, certain: first.is_some_and(|first| first.certain), shared: true }
     }
 }
 
@@ -69,13 +76,11 @@ pub(super) fn classify(
         demands[node] = Some(demands[node].map_or(demand, |other| demand.or(other, control)));
     };
     for root in &values.roots {
-        root.args
-            .iter()
-            .for_each(|&arg| add(&mut demands, arg, Demand { point: root.point, certain: true }));
+        root.args.iter().for_each(|&arg| add(&mut demands, arg, Demand::at(root.point)));
     }
     for (_, block, inputs) in values.phis() {
         for (&source, &input) in control[block].sources.iter().zip(inputs) {
-            add(&mut demands, input, Demand { point: control.end_of(source), certain: true });
+            add(&mut demands, input, Demand::at(control.end_of(source)));
         }
     }
     let hoist = context.allows(Pass::LoopInvariants);
@@ -83,28 +88,31 @@ pub(super) fn classify(
     for node in values.nodes().rev() {
         let Some(mut demand) = demands[node] else { continue };
         if let Some(&Leaf::Anchored(_, point, _)) = values.leaf(node) {
-            demand = Demand { point, certain: true };
+            demand = Demand::at(point);
         } else if graph.is_dear_call(node) {
             let available = |block| control.dominates(earliest[node], block);
             while let Some(preheader) =
                 control.preheader(demand.point.block).filter(|&block| hoist && available(block))
                 && is_worth_hoisting(vsdg, control, demand, preheader, total[node])
             {
-                demand = Demand { point: control.end_of(preheader), certain: true };
+                demand = Demand::at(control.end_of(preheader));
                 context.report.remark(Pass::LoopInvariants, graph.pos(node), || {
                     "this call was hoisted out of its loop".to_owned()
                 });
             }
             demand.certain |= speculate && total[node];
-            strategies[node] = if demand.certain && available(demand.point.block) {
+            // An invariant that has to stay in its loop is made by the first iteration to ask.
+            let repeats =
+                hoist && !speculate && control.preheader(demand.point.block).is_some_and(available);
+            strategies[node] = if demand.certain && available(demand.point.block) && !repeats {
                 Strategy::Eager(demand.point)
             } else {
                 Strategy::Lazy
             };
         }
         for (index, &arg) in values.args(node).iter().enumerate() {
-            let chosen = graph.kind(node) == Kind::Gamma && index > 0;
-            add(&mut demands, arg, Demand { certain: demand.certain && !chosen, ..demand });
+            let certain = demand.certain && (graph.kind(node) != Kind::Gamma || index == 0);
+            add(&mut demands, arg, Demand { certain, ..Demand::at(demand.point) });
         }
     }
     for node in values.nodes() {
@@ -112,6 +120,14 @@ pub(super) fn classify(
             && graph.inputs(node).iter().any(|&input| strategies[input] == Strategy::Lazy)
         {
             strategies[node] = Strategy::Lazy;
+        }
+        // A comparison that serves one lazy γ alone stays beside that γ's branch.
+        if let (Kind::Gamma, Strategy::Lazy) = (graph.kind(node), strategies[node])
+            && let predicate = graph.input(node, 0)
+            && matches!(graph.kind(predicate), Kind::Pure(Op::Compare(_)))
+            && demands[predicate].is_some_and(|demand| !demand.shared)
+        {
+            strategies[predicate] = Strategy::Lazy;
         }
     }
     strategies

@@ -41,7 +41,6 @@ struct Placement<'a> {
     written: SecondaryMap<NodeId, Option<BlockId>>,
     /// The registers of the parameters, φs and results.
     fixed: FxHashMap<NodeId, Reg>,
-    sink: bool,
     report: &'a mut Report,
 }
 
@@ -66,6 +65,7 @@ pub(super) fn place(
         transit,
         calling: outline::calling_loops(vsdg, control),
         hoist: context.allows(Pass::LoopInvariants),
+        sink,
         clone: sink && context.settings.goal != Goal::Size || !selector_phis.is_empty(),
     };
     let mut placement = Placement {
@@ -79,7 +79,6 @@ pub(super) fn place(
         earliest: earliest_blocks(values, strategies),
         written: written_blocks(vsdg, &skeleton),
         fixed: FxHashMap::default(),
-        sink,
         report: &mut context.report,
     };
     let carriers = placement.add_roots(vsdg);
@@ -367,7 +366,7 @@ impl Placement<'_> {
                     .iter()
                     .filter(|&&arg| values.leaf(arg).is_some() || !values.args(arg).is_empty());
                 let origin = written.filter(|_| {
-                    !self.sink
+                    !self.sites.sink
                         || held.count() > 1
                         || values.args(node).iter().any(|&arg| self.is_private(arg))
                 });
@@ -392,7 +391,9 @@ impl Placement<'_> {
         let control = self.sites.control;
         let mut block = anchor.block;
         let mut best = block;
-        for _ in 0..if self.sink && anchor == control.end_of(block) { SINKING_LIMIT } else { 0 } {
+        for _ in
+            0..if self.sites.sink && anchor == control.end_of(block) { SINKING_LIMIT } else { 0 }
+        {
             if block == user || block != anchor.block && !control[block].effects.is_empty() {
                 break;
             }

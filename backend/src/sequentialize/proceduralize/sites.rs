@@ -12,8 +12,8 @@ use vsdgc_flow::BlockId;
 
 use super::Control;
 
-/// What a further copy costs in size, as a share of running the node once where the uses meet.
-const COPY_PENALTY: f64 = 0.125;
+/// Copies are made only if together they run less than this share as often as one would.
+const WORTH_CLONING: f64 = 0.85;
 /// A node stays where it was written unless another block runs less than this share as often.
 const WORTH_SINKING: f64 = 0.75;
 
@@ -39,6 +39,7 @@ pub(super) struct Sites<'a> {
     /// The headers of the loops that usually make a call.
     pub(super) calling: SecondaryMap<BlockId, bool>,
     pub(super) hoist: bool,
+    pub(super) sink: bool,
     pub(super) clone: bool,
 }
 
@@ -59,7 +60,7 @@ impl Sites<'_> {
         if !self.clone || top == uses[0] {
             return sites.push((self.best_above(top, freedom), 0..uses.len()));
         }
-        let penalty = control[top].frequency * COPY_PENALTY;
+
         let mut forks = vec![Fork { block: top, first_use: 0, first_site: sites.len(), cost: 0.0 }];
         for index in 0..=uses.len() {
             let next = uses.get(index).copied();
@@ -70,8 +71,10 @@ impl Sites<'_> {
                 forks.pop_if(|fork| meeting.is_none_or(|meeting| fork.block > meeting))
             {
                 let best = self.best_above(fork.block, freedom);
-                let shared = control[best].frequency + penalty;
-                if fork.cost.is_infinite() || shared <= fork.cost && !self.transit[best] {
+                let shared = control[best].frequency;
+                if fork.cost.is_infinite()
+                    || shared * WORTH_CLONING <= fork.cost && !self.transit[best]
+                {
                     sites.truncate(fork.first_site);
                     sites.push((best, fork.first_use..index));
                     fork.cost = shared;
@@ -108,7 +111,7 @@ impl Sites<'_> {
             }
         }
         let is_as_good = |&origin: &BlockId| {
-            control[origin].frequency * WORTH_SINKING <= control[best].frequency
+            (!self.sink || control[origin].frequency * WORTH_SINKING <= control[best].frequency)
                 && control[origin].header == control[best].header
                 && origin >= freedom.earliest
                 && control.dominates(origin, best)

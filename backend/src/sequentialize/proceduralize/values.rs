@@ -6,7 +6,7 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use vsdgc_flow::{BlockId, Compare, Function, Op, Type};
+use vsdgc_flow::{BlockId, Compare, Convert, Function, Op, Type};
 use vsdgc_midend::vsdg::{Builder, Decision, Graph, Kind, NodeId, Rewriting, Sort};
 use vsdgc_midend::{Context, Pass};
 
@@ -95,13 +95,21 @@ struct Resolver<'a, 'g> {
     /// The translations of each old node, each with the block under which it holds.
     translations: SecondaryMap<NodeId, SmallVec<[(NodeId, BlockId); 2]>>,
     joins: FxHashMap<(NodeId, BlockId), NodeId>,
-    /// The φs that lack their inputs, as a leaf's index and the old γ or μ.
-    unfinished: Vec<(usize, NodeId)>,
+    /// The φs that lack their inputs, as a leaf's index, the old γ or μ, and the φ's type.
+    unfinished: Vec<(usize, NodeId, Type)>,
+    sign_extended: SecondaryMap<NodeId, bool>,
 }
 
 pub(super) fn resolve(graph: &Graph, skeleton: &mut Skeleton, context: &mut Context) -> Values {
     let rewriting =
         Rewriting { expand: context.allows(Pass::Expansion), ..Rewriting::allowed(context) };
+    let mut sign_extended = SecondaryMap::new();
+    for node in graph
+        .nodes()
+        .filter(|&node| graph.kind(node) == Kind::Pure(Op::Convert(Convert::SignExtend)))
+    {
+        sign_extended[graph.input(node, 0)] = true;
+    }
     let mut resolver = Resolver {
         old: graph,
         skeleton,
@@ -111,13 +119,14 @@ pub(super) fn resolve(graph: &Graph, skeleton: &mut Skeleton, context: &mut Cont
         translations: SecondaryMap::with_capacity(graph.node_count()),
         joins: FxHashMap::default(),
         unfinished: Vec::new(),
+        sign_extended,
     };
     let mut roots = Vec::new();
     for block in resolver.skeleton.control.blocks() {
         resolver.add_roots(block, &mut roots);
     }
-    while let Some((index, source)) = resolver.unfinished.pop() {
-        resolver.finish_phi(index, source);
+    while let Some((index, source, carried)) = resolver.unfinished.pop() {
+        resolver.finish_phi(index, source, carried);
     }
     let Resolver { new, leaves, origins, .. } = resolver;
     let mut values = Values {
@@ -180,26 +189,36 @@ impl Resolver<'_, '_> {
         new
     }
 
-    fn add_leaf(&mut self, leaf: Leaf, node: NodeId) -> NodeId {
+    fn add_leaf(&mut self, leaf: Leaf, node: NodeId, ty: Type) -> NodeId {
         self.leaves.push(leaf);
         self.new.pos = self.old.pos(node);
-        let new = self.new.stand_in(self.leaves.len() as u32 - 1, self.ty(node), self.old, node);
+        let new = self.new.stand_in(self.leaves.len() as u32 - 1, ty, self.old, node);
         self.attribute(new, node)
     }
 
+    /// A φ of bytes or shorts carries them zero-extended, which is how most are used and costs
+    /// nothing where they are loaded.
     fn add_phi(&mut self, block: BlockId, node: NodeId) -> NodeId {
-        self.unfinished.push((self.leaves.len(), node));
-        self.add_leaf(Leaf::Phi(block, Nodes::new()), node)
+        let ty = self.ty(node);
+        let extends = matches!(ty, Type::I8 | Type::I16) && !self.sign_extended[node];
+        let carried = if extends { Type::I32 } else { ty };
+        self.unfinished.push((self.leaves.len(), node, carried));
+        let phi = self.add_leaf(Leaf::Phi(block, Nodes::new()), node, carried);
+        let value = self.new.convert(Convert::Truncate, ty, phi);
+        self.attribute(value, node)
     }
 
-    fn finish_phi(&mut self, index: usize, node: NodeId) {
+    fn finish_phi(&mut self, index: usize, node: NodeId, carried: Type) {
         let Leaf::Phi(block, _) = self.leaves[index] else { return };
         let sources = self.skeleton.control[block].sources.clone();
-        let input = |source: BlockId| match self.old.kind(node) {
-            Kind::Mu => {
-                self.translate(self.old.input(node, if source < block { 1 } else { 2 }), source).0
-            }
-            _ => self.translate(node, source).0,
+        let input = |source: BlockId| {
+            let old = match self.old.kind(node) {
+                Kind::Mu => self.old.input(node, if source < block { 1 } else { 2 }),
+                _ => node,
+            };
+            let value = self.translate(old, source).0;
+            let value = self.new.convert(Convert::ZeroExtend, carried, value);
+            self.attribute(value, old)
         };
         self.leaves[index] = Leaf::Phi(block, sources.into_iter().map(input).collect());
     }
@@ -273,9 +292,9 @@ impl Resolver<'_, '_> {
                 let new = self.new.constant(Type::I32, label.into());
                 self.attribute(new, node)
             }
-            (Kind::Param(index), _) => self.add_leaf(Leaf::Param(index), node),
+            (Kind::Param(index), _) => self.add_leaf(Leaf::Param(index), node, old.ty(node)),
             (Kind::Result, Some(point)) => {
-                self.add_leaf(Leaf::Result(old.input(node, 0), point), node)
+                self.add_leaf(Leaf::Result(old.input(node, 0), point), node, old.ty(node))
             }
             (Kind::Anchored(op), Some(point)) => {
                 let args = old
@@ -283,7 +302,7 @@ impl Resolver<'_, '_> {
                     .iter()
                     .map(|&arg| self.translate(arg, point.block).0)
                     .collect();
-                self.add_leaf(Leaf::Anchored(op, point, args), node)
+                self.add_leaf(Leaf::Anchored(op, point, args), node, old.ty(node))
             }
             (Kind::Mu, Some(point)) => self.add_phi(point.block, node),
             // It belongs to code that no path enters.

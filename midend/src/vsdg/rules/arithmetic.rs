@@ -85,6 +85,11 @@ impl Builder<'_> {
                 self.binary(Mul, sum, z)
             }
             _ if ty == Type::POINTER => return self.reassociate(operator, left, right),
+            // x*c ± y*c = (x ± y) * c, which `reassociate` would undo in an address
+            (Add | Sub, Immediate(Mul, x, c), Immediate(Mul, y, d)) if c == d => {
+                let sum = self.binary(operator, x, y);
+                self.immediate(Mul, sum, c)
+            }
             _ => return None,
         })
     }

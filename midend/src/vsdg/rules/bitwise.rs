@@ -97,6 +97,8 @@ impl Builder<'_> {
         Some(match (operator, self.view(value), self.view(amount)) {
             // x << 0 = x, and 0 << n = 0
             (_, _, Const(0)) | (_, Const(0), _) => value,
+            // Ones that are rotated, or filled in by the sign, stay ones.
+            (SShr | RotateLeft | RotateRight, Const(c), _) if c == ty.mask() => value,
             // Amounts count modulo the width.
             (_, _, Const(n)) if n >= width => self.immediate(operator, value, n % width),
             (_, _, Immediate(And, n, c)) if c % width == width - 1 => {
