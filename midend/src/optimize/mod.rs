@@ -20,6 +20,7 @@ mod induction;
 mod invariants;
 mod loop_variables;
 mod merging;
+mod outcomes;
 mod promotion;
 mod rebuild;
 mod strength;

@@ -14,6 +14,7 @@ use vsdgc_flow::{Op, Type};
 
 use super::alias::Location;
 use super::invariants::certain_states;
+use super::outcomes::Outcomes;
 use super::rebuild::{Analyses, Rebuild, Rewrite};
 use crate::Pass;
 use crate::vsdg::{Graph, Kind, NodeId, Sort, ThetaId};
@@ -114,7 +115,8 @@ fn candidates(
         if overwritten || !same.iter().any(is_certain) && !aliases.is_dereferenceable(&location) {
             continue;
         }
-        promoted.sinks = has_one_exit(graph, theta)
+        // With several exits a guard asks where the loop went, and nothing may come between the two.
+        promoted.sinks = Outcomes::of(graph, theta).is_some_and(|outcomes| outcomes.exits == 1)
             && (aliases.is_private(&location) || same.iter().filter(is_effect).any(is_certain))
             && !others.iter().any(|&node| aliases.touches(&aliases.reads(node), &location));
         if promoted.sinks || !same.iter().all(|node| is_effect(&node)) {
@@ -122,22 +124,6 @@ fn candidates(
         }
     }
     found
-}
-
-/// Whether the loop ends, and no guard asks where it went: nothing may come between the two.
-fn has_one_exit(graph: &Graph, theta: ThetaId) -> bool {
-    let tail = graph.tail_of(theta);
-    let mut labels = SmallVec::<[Kind; 4]>::new();
-    let mut pending = vec![graph.input(tail, 2)];
-    for _ in 0..ACCESS_LIMIT {
-        let Some(selector) = pending.pop() else { return labels.len() == 2 };
-        match graph.kind(selector) {
-            kind @ Kind::Label(_) if !labels.contains(&kind) => labels.push(kind),
-            Kind::TupledGamma | Kind::Eta => pending.extend(graph.operands(selector)),
-            _ => {}
-        }
-    }
-    false
 }
 
 impl Promoted {

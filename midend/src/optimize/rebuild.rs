@@ -12,6 +12,7 @@ use vsdgc_flow::{Globals, Op};
 
 use super::alias::Aliases;
 use super::dead_nodes::Liveness;
+use super::outcomes::Outcomes;
 use crate::vsdg::{Builder, Decision, Graph, Kind, NodeId, Rewriting, Sort};
 use crate::{Context, Pass, Report, Settings};
 
@@ -334,11 +335,9 @@ impl Rebuild<'_, '_> {
         if self.new.is_halted(self.input(head, 0)) {
             return self.dissolve(head);
         }
-        let tail = self.old.tail_of(self.old.owner(head));
-        let leaves = match (self.old.kind(tail), self.old.kind(self.old.input(tail, 2))) {
-            (Kind::ThetaTail(repeat), Kind::Label(label)) => label != repeat,
-            _ => self.old.is_halted(self.old.input(tail, 1)),
-        };
+        let theta = self.old.owner(head);
+        let leaves = self.old.is_halted(self.old.input(self.old.tail_of(theta), 1))
+            || Outcomes::of(self.old, theta).is_some_and(|outcomes| !outcomes.repeats);
         if leaves && self.fold_branches {
             self.changed = true;
             self.report.remark(Pass::BranchFolding, self.old.pos(head), || {
