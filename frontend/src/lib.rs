@@ -11,6 +11,7 @@
 
 mod build;
 mod check;
+mod limits;
 mod lower;
 mod options;
 mod tree;

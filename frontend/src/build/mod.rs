@@ -115,8 +115,15 @@ impl Unit {
         Some(self.integer_from_bits(self.ty(expr), bits))
     }
 
-    /// Whether `expr` compares unequal to zero, if it has been folded.
+    /// Whether `expr` compares unequal to zero, if it is a constant or a string literal.
     pub(crate) fn constant_truth(&self, expr: ExprId) -> Option<bool> {
+        // As in `assert(!"unreachable")`.
+        if let ExprKind::AddressOf(object) = self[expr].kind
+            && let ExprKind::Global(global) = self[object].kind
+        {
+            return matches!(self.globals[global].definition, Definition::String(_))
+                .then_some(true);
+        }
         Some(self.is_nonzero(self.ty(expr), self.constant_bits(expr)?))
     }
 

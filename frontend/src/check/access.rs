@@ -34,7 +34,11 @@ impl Checker<'_> {
         {
             return Ok(self.vector_element(array, index, element, count));
         }
-        let array = self.decay_or_load(array)?;
+        let array = match self.types().kind(self.unit.ty(array)) {
+            // GNU C lets even a `register` array be subscripted.
+            Kind::Array(element, _) => self.unit.pointer_into(array, element),
+            _ => self.decay_or_load(array)?,
+        };
         let (pointer, index) = if self.types().is_pointer(self.unit.ty(index)) {
             (index, array)
         } else {
@@ -101,7 +105,7 @@ impl Checker<'_> {
             Kind::Record(_) if types.is_complete(ty) => {
                 format!(
                     "{shown} has no member named {member}{}",
-                    self.suggestion(name.name, self.member_names(ty))
+                    self.suggestion(name.name, |this| this.member_names(ty))
                 )
             }
             Kind::Record(_) => format!("invalid use of incomplete type {shown}"),
@@ -166,13 +170,18 @@ impl Checker<'_> {
             return self.fail(self.unit.pos, "lvalue required as the operand of '&'");
         }
         self.forbid_bit_field(object, "&")?;
-        if let ExprKind::Local(local) = self.unit[self.unit.whole_object(object)].kind
-            && self.unit.locals[local].declared_register
-        {
-            return self
-                .fail(self.unit.pos, "the address of a 'register' variable cannot be taken");
-        }
+        self.forbid_register(object)?;
         Ok(self.unit.address_of(object))
+    }
+
+    pub(super) fn forbid_register(&mut self, object: ExprId) -> Checked<()> {
+        match self.unit[self.unit.whole_object(object)].kind {
+            ExprKind::Local(local) if self.unit.locals[local].declared_register => self.fail(
+                self.unit[object].pos,
+                "the address of a 'register' variable cannot be taken",
+            ),
+            _ => Ok(()),
+        }
     }
 
     /// `__real__` (part 0) and `__imag__` (part 1).

@@ -7,12 +7,11 @@ use vsdgc_syntax::ast::{self, ExprKind as Syntax, Ident};
 
 use super::warnings::ATTRIBUTES;
 use super::{Checked, Checker, Reported};
+use crate::limits;
 use crate::types::{Floating, Integer, Kind, Type};
 
 /// What `aligned` without an argument asks for.
 const BIGGEST_ALIGNMENT: u32 = 16;
-const LARGEST_ALIGNMENT_ALLOWED: i128 = 1 << 28;
-const LONGEST_VECTOR: u64 = 1 << 12;
 
 /// The attributes that [`Checker::attribute`] acts on.
 const IMPLEMENTED: &str = "_Noreturn alias aligned always_inline cleanup cold common const \
@@ -200,7 +199,7 @@ impl Checker<'_> {
             value if value < 0 || value.count_ones() != 1 => {
                 self.fail(expr.pos, "the requested alignment is not a positive power of 2")
             }
-            value if value > LARGEST_ALIGNMENT_ALLOWED => {
+            value if value > limits::ALIGNMENT => {
                 self.fail(expr.pos, "the requested alignment is too large")
             }
             value => Ok(Some(value as u32)),
@@ -271,8 +270,11 @@ impl Checker<'_> {
         if !size.is_power_of_two() || count == 0 {
             return self.fail(pos, "the size of a vector must be its element's times a power of 2");
         }
-        if count > LONGEST_VECTOR {
-            return self.fail(pos, format!("a vector may have at most {LONGEST_VECTOR} elements"));
+        if count > limits::VECTOR_LENGTH {
+            return self.fail(
+                pos,
+                format!("a vector may have at most {} elements", limits::VECTOR_LENGTH),
+            );
         }
         Ok(self
             .unit

@@ -120,7 +120,7 @@ impl Checker<'_> {
         if self.is_at_least(Version::C99) && !earlier.is_some_and(|id| self.histories[id].implicit)
         {
             let message = format!("implicit declaration of function {}", self.quote(name.name));
-            let suggestion = self.suggestion(name.name, self.visible_names());
+            let suggestion = self.suggestion(name.name, Self::visible_names);
             self.warn(IMPLICIT_FUNCTION, name.pos, message + &suggestion);
         }
         let id = earlier.unwrap_or_else(|| self.declare_implicitly(name));

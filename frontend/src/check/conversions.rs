@@ -52,7 +52,9 @@ impl Checker<'_> {
         let outer = std::mem::replace(&mut self.unit.pos, self.unit.exprs[expr].pos);
         let ty = self.unit.ty(expr);
         let value = match self.types().kind(ty) {
-            Kind::Array(element, _) => Ok(self.unit.pointer_into(expr, element)),
+            Kind::Array(element, _) => {
+                self.forbid_register(expr).map(|()| self.unit.pointer_into(expr, element))
+            }
             Kind::Function(_) => Ok(self.unit.address_of(expr)),
             _ if self.types().is_complete(ty) || ty.is_void() => Ok(self.read(expr)),
             _ => self

@@ -10,11 +10,10 @@ use super::specifiers::Specified;
 use super::warnings::CONSTRAINT;
 use super::{Checked, Checker, Reported};
 use crate::build::Steps;
+use crate::limits;
 use crate::tree::{Definition, ExprId, Global, GlobalId, Linkage, Local, LocalId, Stmt};
 use crate::types::{Qualifiers, Type};
 
-/// No automatic object may be larger.
-const LARGEST_AUTOMATIC: u64 = 1 << 30;
 /// How `StackAllocate` aligns.
 const STACK_ALIGNMENT: u32 = 16;
 
@@ -48,6 +47,9 @@ impl Checker<'_> {
         };
         if alone && !syntax.specifiers.list.iter().any(declares_tag) {
             self.warn(CONSTRAINT, syntax.specifiers.pos, "declaration does not declare anything");
+        }
+        if let Some(second) = syntax.declarators.get(1).filter(|_| specified.inferred) {
+            self.error(second.declarator.pos, "a type can be inferred for only one declarator");
         }
         for declarator in syntax.declarators {
             let outer = std::mem::replace(&mut self.unit.pos, declarator.declarator.pos);
@@ -87,11 +89,14 @@ impl Checker<'_> {
                 format!("{} is not an object, so it cannot be initialized", self.quote(name.name)),
             );
         }
-        if specified.inline && !is_function && !ty.is_error() {
+        if (specified.inline || specified.no_return) && !is_function && !ty.is_error() {
             self.warn(
                 CONSTRAINT,
                 name.pos,
-                format!("{} is not a function, but is declared 'inline'", self.quote(name.name)),
+                format!(
+                    "{} is not a function, but has a function specifier",
+                    self.quote(name.name)
+                ),
             );
         }
         if self.function.is_some() && self.types().is_variably_modified(ty) {
@@ -328,10 +333,13 @@ impl Checker<'_> {
     }
 
     pub(super) fn require_room_on_stack(&mut self, ty: Type, pos: Pos) -> Checked<()> {
-        if self.types().size_of(ty) <= LARGEST_AUTOMATIC {
+        if self.types().size_of(ty) <= limits::AUTOMATIC_SIZE {
             return Ok(());
         }
-        self.fail(pos, format!("an automatic object may occupy at most {LARGEST_AUTOMATIC} bytes"))
+        self.fail(
+            pos,
+            format!("an automatic object may occupy at most {} bytes", limits::AUTOMATIC_SIZE),
+        )
     }
 
     fn initialize_automatic(&mut self, local: LocalId, source: Source) -> Checked<Stmt> {

@@ -11,11 +11,9 @@ use super::warnings::{CONSTRAINT, VLA};
 use super::{Checked, Checker, Reported};
 use crate::build::{Reading, Steps};
 use crate::grow_stack;
+use crate::limits;
 use crate::tree::{Local, LocalId};
 use crate::types::{FunctionType, Kind, Length, Type};
-
-/// No type is derived in more steps than this, which bounds every walk over one.
-const DEEPEST_TYPE: u32 = 1000;
 
 /// What a declarator declares.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -114,8 +112,9 @@ impl Checker<'_> {
     }
 
     fn limit_depth(&mut self, ty: Type, pos: Pos) -> Checked<Type> {
-        if self.types().depth(ty) > DEEPEST_TYPE {
-            return self.fail(pos, format!("the type is derived more than {DEEPEST_TYPE} times"));
+        if self.types().depth(ty) > limits::TYPE_DEPTH {
+            return self
+                .fail(pos, format!("the type is derived more than {} times", limits::TYPE_DEPTH));
         }
         Ok(ty)
     }
@@ -149,6 +148,7 @@ impl Checker<'_> {
                     .map_or(array, |it| self.unit.types.qualified(it, qualifier_set(qualifiers))))
             }
             DerivationKind::Prototype { parameters, variadic } => {
+                self.check_prototype(parameters, role, pos);
                 let parameters = grow_stack(|| self.prototype(parameters, variadic));
                 let params = parameters
                     .locals
@@ -228,7 +228,7 @@ impl Checker<'_> {
     pub(super) fn array_type(&mut self, element: Type, length: Length, pos: Pos) -> Checked<Type> {
         let types = self.types();
         let size = types.size_of(element);
-        let too_large = |count: u64| count.max(count.saturating_mul(size)) > Type::LARGEST_SIZE;
+        let too_large = |count: u64| count.max(count.saturating_mul(size)) > limits::TYPE_SIZE;
         let problem = match length {
             _ if element.is_error() => return Err(Reported),
             _ if types.is_function(element) => "an array cannot hold functions".to_owned(),
@@ -242,6 +242,19 @@ impl Checker<'_> {
             _ => return Ok(self.unit.types.intern(Kind::Array(element, length))),
         };
         self.fail(pos, problem)
+    }
+
+    fn check_prototype(&mut self, parameters: &[ast::Parameter], role: Option<Role>, pos: Pos) {
+        if parameters.is_empty() && !self.is_at_least(Version::C23) {
+            self.error(pos, "a named parameter is required before '...'");
+        }
+        let mut derivations = parameters.iter().flat_map(|it| it.declarator.derivations);
+        let is_star = |it: &&ast::Derivation| {
+            matches!(it.kind, DerivationKind::Array { length: ArrayLength::Star, .. })
+        };
+        if let Some(star) = derivations.find(is_star).filter(|_| role == Some(Role::Definition)) {
+            self.error(star.pos, "'[*]' is not allowed in a function definition");
+        }
     }
 
     fn prototype(&mut self, parameters: &[ast::Parameter], variadic: bool) -> Parameters {

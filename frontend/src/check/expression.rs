@@ -9,6 +9,7 @@ use super::warnings::{DEPRECATED, VARARGS};
 use super::{Checked, Checker, Reported};
 use crate::build::{Reading, Steps};
 use crate::grow_stack;
+use crate::limits;
 use crate::tree::{ExprId, ExprKind, GlobalId, Linkage};
 use crate::types::Type;
 
@@ -18,7 +19,18 @@ impl Checker<'_> {
         let outer = std::mem::replace(&mut self.unit.pos, syntax.pos);
         let result = grow_stack(|| self.expression_of_kind(syntax.kind, syntax.pos));
         self.unit.pos = outer;
+        self.limit_tree(syntax.pos)?;
         result.and_then(|expr| if self.unit.ty(expr).is_error() { Err(Reported) } else { Ok(expr) })
+    }
+
+    fn limit_tree(&mut self, pos: Pos) -> Checked<()> {
+        if self.unit.exprs.len() > limits::EXPRESSIONS && self.too_large.is_none() {
+            self.too_large = Some(self.error(
+                pos,
+                format!("the unit needs more than {} operations", limits::EXPRESSIONS),
+            ));
+        }
+        self.too_large.map_or(Ok(()), Err)
     }
 
     fn expression_of_kind(&mut self, kind: Syntax, pos: Pos) -> Checked {
@@ -180,19 +192,13 @@ impl Checker<'_> {
         if let Some(meaning) = self.prelude_meaning(name.name) {
             return self.prelude_value(name.name, meaning);
         }
-        let suggestion = self.suggestion(name.name, self.visible_names());
+        let suggestion = self.suggestion(name.name, Self::visible_names);
         self.scopes.ordinary.bind(name, Entity::Undeclared);
         self.fail(name.pos, format!("{} undeclared{suggestion}", self.quote(name.name)))
     }
 
-    /// The names worth suggesting. Past the errors that anyone reads there are none, to save time.
     pub(super) fn visible_names(&self) -> Vec<Name> {
-        let bindings = self
-            .scopes
-            .ordinary
-            .bindings()
-            .iter()
-            .take_while(|_| self.diagnostics.has_room_for_errors());
+        let bindings = self.scopes.ordinary.bindings().iter();
         bindings.filter(|it| !matches!(it.value, Entity::Undeclared)).map(|it| it.name).collect()
     }
 

@@ -28,6 +28,8 @@ pub(super) struct Jumps {
     /// The names that `__label__` has declared, with what they meant before.
     hidden: Vec<(Name, Option<usize>)>,
     gotos: Vec<(LabelId, Option<RegionId>, Pos)>,
+    /// A named label stands before this point.
+    past_named_label: bool,
     break_target: Option<LabelId>,
     continue_target: Option<LabelId>,
     pub(super) switches: Vec<OpenSwitch>,
@@ -79,8 +81,7 @@ impl Checker<'_> {
     /// Whether a loop or a `goto` may bring control back to this point.
     pub(super) fn may_run_again(&mut self) -> bool {
         let jumps = self.jumps();
-        jumps.continue_target.is_some()
-            || jumps.named.iter().rev().any(|it| it.definition.is_some())
+        jumps.continue_target.is_some() || jumps.past_named_label
     }
 
     /// A label in the current region that only the checker refers to.
@@ -163,6 +164,7 @@ impl Checker<'_> {
             self.conflict(name.pos, format!("duplicate label {}", self.quote(name.name)), earlier);
         }
         self.unit.labels[id].region = self.jumps().region;
+        self.jumps().past_named_label = true;
         id
     }
 
@@ -205,7 +207,7 @@ impl Checker<'_> {
                 (None, Some(pos)) => {
                     let defined =
                         named.iter().filter(|it| it.definition.is_some()).map(|it| it.name);
-                    let suggestion = self.suggestion(label.name, defined.collect());
+                    let suggestion = self.suggestion(label.name, |_| defined.collect());
                     self.error(
                         pos,
                         format!(

@@ -87,6 +87,9 @@ impl Checker<'_> {
                 ),
             );
         }
+        if specified.inline && self.names.text(item.name.name) == "main" {
+            self.warn(CONSTRAINT, item.name.pos, "'main' cannot be 'inline'");
+        }
         let id = self.declare_linked(item)?;
         let (history, is_extern) = (&mut self.histories[id], specified.storage == Some(Extern));
         history.inline |= specified.inline;
@@ -147,6 +150,18 @@ impl Checker<'_> {
                 if is_internal { Linkage::Internal } else { Linkage::External },
             )
         });
+        let visible = self.scopes.ordinary.find(name.name).map(|binding| binding.value);
+        let is_hidden = visible.is_some_and(|it| !matches!(it, Entity::Global(it) if it == id));
+        if is_hidden
+            && here.is_none()
+            && !self.scopes.is_file_scope()
+            && self.unit.globals[id].linkage == Linkage::Internal
+            && !self.types().is_function(ty)
+        {
+            let message =
+                format!("{} has both internal and external linkage", self.quote(name.name));
+            self.conflict(name.pos, message, self.unit.globals[id].pos);
+        }
         if here.is_none() {
             self.scopes.ordinary.bind(name, Entity::Global(id));
         }
@@ -244,7 +259,7 @@ impl Checker<'_> {
         known.effects = new.effects.or(known.effects);
         known.weak |= new.weak;
         known.used |= new.used;
-        known.no_return |= new.no_return;
+        known.no_return |= new.no_return || item.specified.no_return;
         known.cold |= new.cold;
         if new.weak && global.linkage != Linkage::External {
             self.error(

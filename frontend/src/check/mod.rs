@@ -44,6 +44,9 @@ use crate::build::Steps;
 use crate::tree::{ExprId, GlobalId, Unit};
 use crate::types::{RecordId, Type, Types};
 
+/// Each search for a misspelt name looks at every name in scope, so only this many are made.
+const MOST_SUGGESTIONS: u32 = 100;
+
 /// Proof that an error has been reported.
 #[derive(Clone, Copy, Debug)]
 struct Reported;
@@ -81,6 +84,9 @@ pub(crate) fn check(
         strings: FxHashMap::default(),
         function: None,
         definitions: 0,
+        initialized_bytes: 0,
+        suggestions_left: MOST_SUGGESTIONS,
+        too_large: None,
         array_sizes: Steps::new(),
         open_records: Vec::new(),
         prototype_depth: 0,
@@ -112,6 +118,11 @@ struct Checker<'a> {
     function: Option<functions::Context>,
     /// How many functions have been defined.
     definitions: usize,
+    /// The bytes of static data that have had to be stored.
+    initialized_bytes: u64,
+    suggestions_left: u32,
+    /// Present once the typed tree has outgrown its limit.
+    too_large: Option<Reported>,
     /// What computes the lengths of the variable length arrays in the type being resolved.
     array_sizes: Steps,
     /// The records whose members are being checked.
@@ -167,8 +178,10 @@ impl Checker<'_> {
     }
 
     /// Words to end a message with, if `wrong` looks like a misspelling of one of `candidates`.
-    fn suggestion(&self, wrong: Name, candidates: Vec<Name>) -> String {
-        let candidates = candidates.into_iter().map(|name| self.names.text(name));
+    fn suggestion(&mut self, wrong: Name, candidates: impl FnOnce(&Self) -> Vec<Name>) -> String {
+        let Some(left) = self.suggestions_left.checked_sub(1) else { return String::new() };
+        self.suggestions_left = left;
+        let candidates = candidates(self).into_iter().map(|name| self.names.text(name));
         let closest = vsdgc_syntax::closest_name(self.names.text(wrong), candidates);
         closest.map_or(String::new(), |name| format!("; did you mean '{name}'?"))
     }

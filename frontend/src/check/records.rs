@@ -10,6 +10,7 @@ use super::declarator::Role;
 use super::specifiers::Specified;
 use super::warnings::{CONSTRAINT, PARAMETER_TAG};
 use super::{Checked, Checker, Reported};
+use crate::limits;
 use crate::types::{FieldRequest, Kind, Packing, Qualifiers, Record, RecordId, Type};
 
 /// The members of a record that is being defined.
@@ -112,7 +113,7 @@ impl Checker<'_> {
             alignment: attributes.alignment,
         };
         let mut layout = self.types().lay_out(&members.requests, packing);
-        if layout.size > Type::LARGEST_SIZE {
+        if layout.size > limits::TYPE_SIZE {
             self.error(pos, "the type is too large");
             layout = self.types().lay_out(&[], packing);
         }
@@ -225,7 +226,7 @@ impl Checker<'_> {
                 _ if !self.types().is_unsized_array(request.ty) => continue,
                 _ if is_union => "in a union",
                 _ if index + 1 != members.requests.len() => "not at the end of the structure",
-                0 => "in a structure with no other members",
+                _ if members.names.len() == 1 => "in a structure with no other named members",
                 _ => continue,
             };
             self.error(pos, format!("flexible array member {problem}"));

@@ -75,6 +75,11 @@ impl<T: Copy> NameSpace<T> {
         &self.bindings
     }
 
+    /// The bindings of the innermost scope.
+    pub(super) fn innermost(&self) -> &[Binding<T>] {
+        &self.bindings[self.starts.last().copied().unwrap_or(0)..]
+    }
+
     fn open(&mut self) {
         self.starts.push(self.bindings.len());
     }

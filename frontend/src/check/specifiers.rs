@@ -25,6 +25,7 @@ pub(super) struct Specified {
     pub(super) thread_local: bool,
     pub(super) constexpr: bool,
     pub(super) inline: bool,
+    pub(super) no_return: bool,
     /// What `_Alignas` asks for, and where.
     pub(super) alignment: Option<(u32, Pos)>,
     pub(super) attributes: Attributes,
@@ -127,6 +128,7 @@ impl Checker<'_> {
             thread_local: false,
             constexpr: false,
             inline: false,
+            no_return: false,
             alignment: None,
             attributes: Attributes::default(),
         };
@@ -142,7 +144,7 @@ impl Checker<'_> {
                     qualifiers = qualifiers | qualifier_set(&[qualifier])
                 }
                 SpecifierKind::Inline => specified.inline = true,
-                SpecifierKind::Noreturn => specified.attributes.no_return = true,
+                SpecifierKind::Noreturn => specified.no_return = true,
                 SpecifierKind::Attributes(list) => self.attributes(list, &mut specified.attributes),
                 SpecifierKind::Alignas(operand) => {
                     let asked =

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use vsdgc_flow::Pos;
 use vsdgc_syntax::Version;
-use vsdgc_syntax::ast::{self, SpecifierKind, StatementKind, StorageClass};
+use vsdgc_syntax::ast::{self, StatementKind};
 
 use super::conversions::Purpose;
 use super::scope::Entity;
@@ -138,10 +138,10 @@ impl Checker<'_> {
 
     fn for_loop(&mut self, syntax: &ast::For, pos: Pos) -> Stmt {
         let fill = |this: &mut Self, body: &mut Vec<Stmt>| {
-            if let StatementKind::Declaration(declaration) = syntax.init.kind {
-                this.check_for_declaration(declaration);
-            }
             this.statement(&syntax.init, body);
+            if matches!(syntax.init.kind, StatementKind::Declaration(_)) {
+                this.check_for_declaration();
+            }
             body.push(this.repeat_statement(syntax.condition, syntax.step, &syntax.body, true));
         };
         match syntax.body.kind {
@@ -150,15 +150,13 @@ impl Checker<'_> {
         }
     }
 
-    /// C17 6.8.5 §3.
-    fn check_for_declaration(&mut self, declaration: &ast::Declaration) {
-        use StorageClass::{Extern, Static, Typedef};
-        let mut specifiers = declaration.specifiers.list.iter();
-        if let Some(specifier) = specifiers
-            .find(|it| matches!(it.kind, SpecifierKind::Storage(Static | Extern | Typedef)))
-            && !self.is_at_least(Version::C23)
-        {
-            self.error(specifier.pos, "a 'for' loop can declare only automatic variables");
+    /// C17 6.8.5 §3, for the scope that a `for` has opened.
+    fn check_for_declaration(&mut self) {
+        let mut names = self.scopes.ordinary.innermost().iter();
+        let name = names.find(|it| !matches!(it.value, Entity::Local(_) | Entity::Undeclared));
+        let wrong = name.map(|it| it.pos).or(self.scopes.tags.innermost().first().map(|it| it.pos));
+        if let Some(pos) = wrong.filter(|_| !self.is_at_least(Version::C23)) {
+            self.error(pos, "a 'for' loop can declare only automatic variables");
         }
     }
 

@@ -1,5 +1,8 @@
 //! Calls, and the signatures that tell the ABI what is passed.
 
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashSet;
 use vsdgc_flow::{
     self as flow, Call, Callee, Effects, Intrinsic, Op, Passing, Reg, Shape, Signature,
     SignatureId, Terminator,
@@ -8,9 +11,43 @@ use vsdgc_flow::{
 use super::function::{FunctionLowering, widened};
 use super::place::Place;
 use super::{ModuleLowering, is_defined};
-use crate::grow_stack;
 use crate::tree::{ExprId, GlobalId};
-use crate::types::{Kind, Length, Type};
+use crate::types::{Kind, Type, Types};
+
+/// The offset and type of each scalar in a small aggregate, in order.
+fn scalars_within(types: &Types, aggregate: Type) -> Vec<(u32, flow::Type)> {
+    let (mut scalars, mut pending) = (BTreeSet::new(), vec![(0, aggregate)]);
+    // Unions of unions reach the same part by exponentially many ways.
+    let mut seen = FxHashSet::default();
+    while let Some((offset, ty)) = pending.pop() {
+        let size = types.size_of(ty) as u32;
+        match types.kind(ty) {
+            _ if size == 0 || !seen.insert((offset, ty)) => {}
+            Kind::Vector(..) if size == 8 => scalars.extend([(offset, flow::Type::F64)]),
+            Kind::Vector(..) if size == 16 => scalars.extend([(offset, flow::Type::F128)]),
+            Kind::Vector(element, _) | Kind::Complex(element) | Kind::Array(element, _) => {
+                let starts = (offset..offset + size).step_by(types.size_of(element) as usize);
+                pending.extend(starts.map(|start| (start, element)));
+            }
+            Kind::Record(record) => {
+                for field in types.fields(record) {
+                    let start = offset + field.offset as u32;
+                    match field
+                        .bits
+                        .map(|bits| bits.start / 8..(bits.start + bits.width).div_ceil(8))
+                    {
+                        Some(bytes) => {
+                            scalars.extend(bytes.map(|byte| (start + byte, flow::Type::I8)))
+                        }
+                        None => pending.push((start, field.ty)),
+                    }
+                }
+            }
+            _ => scalars.extend(types.machine(ty).map(|machine| (offset, machine))),
+        }
+    }
+    scalars.into_iter().collect()
+}
 
 impl ModuleLowering<'_> {
     pub(super) fn signature(
@@ -29,47 +66,11 @@ impl ModuleLowering<'_> {
         if let Some(machine) = types.machine(ty) {
             return Passing::Scalar(widened(machine));
         }
-        let mut scalars = Vec::new();
         let size = types.size_of(ty);
-        if size <= Shape::DESCRIBED_SIZE {
-            self.collect_scalars(ty, 0, &mut scalars);
-        }
+        let scalars =
+            if size <= Shape::DESCRIBED_SIZE { scalars_within(types, ty) } else { Vec::new() };
         let align = types.align_of(ty.without_alignment());
         Passing::Aggregate(Shape { size, align, scalars, complex: types.is_complex(ty) })
-    }
-
-    fn collect_scalars(&self, ty: Type, offset: u32, scalars: &mut Vec<(u32, flow::Type)>) {
-        let types = &self.unit.types;
-        let size = types.size_of(ty);
-        let mut add = |offset, ty| {
-            if !scalars.contains(&(offset, ty)) {
-                scalars.push((offset, ty));
-            }
-        };
-        match types.kind(ty) {
-            _ if size == 0 => {}
-            Kind::Vector(..) if size == 8 => add(offset, flow::Type::F64),
-            Kind::Vector(..) if size == 16 => add(offset, flow::Type::F128),
-            Kind::Vector(element, _)
-            | Kind::Complex(element)
-            | Kind::Array(element, Length::Fixed(_)) => {
-                for start in (0..size as u32).step_by(types.size_of(element) as usize) {
-                    grow_stack(|| self.collect_scalars(element, offset + start, scalars));
-                }
-            }
-            Kind::Record(record) => {
-                for field in types.fields(record) {
-                    let start = offset + field.offset as u32;
-                    let Some(bits) = field.bits else {
-                        grow_stack(|| self.collect_scalars(field.ty, start, scalars));
-                        continue;
-                    };
-                    let bytes = bits.start / 8..(bits.start + bits.width).div_ceil(8);
-                    scalars.extend(bytes.map(|byte| (start + byte, flow::Type::I8)));
-                }
-            }
-            _ => types.machine(ty).into_iter().for_each(|machine| add(offset, machine)),
-        }
     }
 
     /// What a call of `id` may do.

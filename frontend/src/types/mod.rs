@@ -10,6 +10,7 @@ mod layout;
 mod relations;
 mod scalar;
 
+use std::cell::RefCell;
 use std::ops::{BitOr, Index, IndexMut};
 use std::rc::Rc;
 
@@ -62,9 +63,6 @@ pub(crate) struct Type {
 }
 
 impl Type {
-    /// No object may be larger, so that differences of pointers fit `ptrdiff_t`.
-    pub(crate) const LARGEST_SIZE: u64 = i64::MAX as u64;
-
     /// The type of whatever has already been diagnosed. It is accepted everywhere.
     pub(crate) const ERROR: Type = Type::plain(0);
     pub(crate) const VOID: Type = Type::plain(1);
@@ -83,7 +81,7 @@ impl Type {
     pub(crate) const DOUBLE: Type = Type::floating(Floating::Double);
 
     const FIRST_INTEGER: u32 = 4;
-    const FIRST_FLOATING: u32 = Type::FIRST_INTEGER + Integer::ALL.len() as u32;
+    const FIRST_FLOATING: u32 = Type::integer(Integer::UnsignedInt128).kind + 1;
 
     const fn plain(kind: u32) -> Type {
         Type { kind, qualifiers: Qualifiers::NONE, alignment: None, may_alias: false }
@@ -222,6 +220,9 @@ pub(crate) struct Types {
     kind_indices: FxHashMap<Kind, u32>,
     functions: PrimaryMap<FunctionTypeId, Rc<FunctionType>>,
     function_ids: FxHashMap<Rc<FunctionType>, FunctionTypeId>,
+    /// Pairs of function types found compatible, and their composites once made. Typedefs can share
+    /// parts so much that comparing two types afresh would take exponential time.
+    compatible_functions: RefCell<FxHashMap<(FunctionTypeId, FunctionTypeId), Option<Type>>>,
     pub(crate) records: PrimaryMap<RecordId, Record>,
     pub(crate) enums: PrimaryMap<EnumId, Enum>,
     char_is_signed: bool,
@@ -235,13 +236,14 @@ impl Types {
             kind_indices: FxHashMap::default(),
             functions: PrimaryMap::new(),
             function_ids: FxHashMap::default(),
+            compatible_functions: RefCell::default(),
             records: PrimaryMap::new(),
             enums: PrimaryMap::new(),
             char_is_signed,
         };
         // The constants of `Type` rely on this order.
         let fixed = [Kind::Error, Kind::Void, Kind::NullPointer, Kind::Pointer(Type::VOID)];
-        let integers = Integer::ALL.map(Kind::Integer);
+        let integers = Integer::all().map(Kind::Integer);
         for kind in fixed.into_iter().chain(integers).chain(Floating::ALL.map(Kind::Floating)) {
             types.intern(kind);
         }

@@ -1,7 +1,9 @@
 //! How types relate: compatibility and composition (C17 6.2.7), promotion and the usual arithmetic
 //! conversions (6.3.1).
 
-use super::{Floating, FunctionType, Integer, Kind, Length, Qualifiers, Type, Types};
+use super::{
+    Floating, FunctionType, FunctionTypeId, Integer, Kind, Length, Qualifiers, Type, Types,
+};
 
 impl Types {
     pub(crate) fn compatible(&self, left: Type, right: Type) -> bool {
@@ -28,14 +30,22 @@ impl Types {
             (Kind::Array(_, Length::Fixed(a)), Kind::Array(_, Length::Fixed(b))) if a != b => false,
             (Kind::Array(left, _), Kind::Array(right, _)) => self.compatible(left, right),
             (Kind::Function(left), Kind::Function(right)) => {
-                self.compatible_functions(&self.functions[left], &self.functions[right])
+                if self.compatible_functions.borrow().contains_key(&(left, right)) {
+                    return true;
+                }
+                let compatible =
+                    self.compatible_signatures(&self.functions[left], &self.functions[right]);
+                self.compatible_functions
+                    .borrow_mut()
+                    .extend(compatible.then_some(((left, right), None)));
+                compatible
             }
             _ => false,
         }
     }
 
     /// C17 6.7.6.3 §15.
-    fn compatible_functions(&self, left: &FunctionType, right: &FunctionType) -> bool {
+    fn compatible_signatures(&self, left: &FunctionType, right: &FunctionType) -> bool {
         let callable_without_prototype = |function: &FunctionType| {
             !function.variadic && function.params.iter().all(|&param| !self.is_promoted(param))
         };
@@ -78,18 +88,26 @@ impl Types {
                 let element = self.composite(left, right);
                 self.intern(Kind::Array(element, length))
             }
-            (Kind::Function(left), Kind::Function(right)) => {
-                let (left, right) = (self.functions[left].clone(), self.functions[right].clone());
-                let mut merged = FunctionType::clone(if left.prototyped { &left } else { &right });
-                merged.result = self.composite(left.result, right.result);
-                for (param, &other) in merged.params.iter_mut().zip(&right.params) {
-                    *param = self.composite(*param, other);
-                }
-                self.function(merged)
-            }
+            (Kind::Function(left), Kind::Function(right)) => self.composite_function(left, right),
             _ => left,
         };
         Type { kind: merged.kind, ..left }
+    }
+
+    fn composite_function(&mut self, left: FunctionTypeId, right: FunctionTypeId) -> Type {
+        let pair = (left, right);
+        if let Some(&Some(known)) = self.compatible_functions.get_mut().get(&pair) {
+            return known;
+        }
+        let (left, right) = (self.functions[left].clone(), self.functions[right].clone());
+        let mut merged = FunctionType::clone(if left.prototyped { &left } else { &right });
+        merged.result = self.composite(left.result, right.result);
+        for (param, &other) in merged.params.iter_mut().zip(&right.params) {
+            *param = self.composite(*param, other);
+        }
+        let merged = self.function(merged);
+        self.compatible_functions.get_mut().insert(pair, Some(merged));
+        merged
     }
 
     /// The least and the greatest value of an integer type.

@@ -22,27 +22,6 @@ pub(crate) enum Integer {
 }
 
 impl Integer {
-    /// Every variant, in order of declaration.
-    pub(super) const ALL: [Integer; 14] = {
-        use Integer::*;
-        [
-            Bool,
-            Char,
-            SignedChar,
-            UnsignedChar,
-            Short,
-            UnsignedShort,
-            Int,
-            UnsignedInt,
-            Long,
-            UnsignedLong,
-            LongLong,
-            UnsignedLongLong,
-            Int128,
-            UnsignedInt128,
-        ]
-    };
-
     /// The signed and unsigned types of each rank above `_Bool`.
     const PAIRS: [[Integer; 2]; 6] = {
         use Integer::*;
@@ -55,6 +34,11 @@ impl Integer {
             [Int128, UnsignedInt128],
         ]
     };
+
+    /// Every variant, in order of declaration.
+    pub(super) fn all() -> impl Iterator<Item = Integer> {
+        [Integer::Bool, Integer::Char].into_iter().chain(Integer::PAIRS.into_iter().flatten())
+    }
 
     /// The type of least rank that occupies `size` bytes.
     pub(crate) fn of_size(size: u64, signed: bool) -> Option<Integer> {

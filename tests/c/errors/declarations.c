@@ -36,6 +36,18 @@ void body(void) {}                      // error: redefinition of 'body'
 int old(int);
 int old(a) long a; { return a; }        // error: do not match its prototype
 int lost(void) __attribute__((alias("nowhere"))); // error: undefined symbol 'nowhere'
+int unnamed(...);                       // error: a named parameter is required
+void starred(int a[*]) {}               // error: not allowed in a function definition
+_Noreturn int variable;                 // warning: is not a function
+__auto_type one = 1, two = 2;           // error: only one declarator
+
+static int hidden;
+void hides(int hidden) {
+    register int array[2];
+    array[0] = *array;                  // error: 'register' variable
+    { extern int hidden; }              // error: both internal and external linkage
+    for (enum { A } e;;) {}             // error: only automatic variables
+}
 
 void block(int n) {
     int n;                              // error: redeclaration of 'n'

@@ -11,7 +11,7 @@ int narrow[] = "text";                    // error: cannot be initialized by a s
 int beyond[2] = {[2] = 1};                // error: exceeds the bounds
 int reversed[4] = {[2 ... 1] = 1};        // error: the range of indices is empty
 int everything[] = {[0 ... 1 << 30] = 1}; // error: may give at most
-char distant[] = {[1L << 40] = 1};        // error: only to the first
+char distant[] = {[1L << 40] = 1};        // error: may initialize at most
 struct point indexed = {[0] = 1};         // error: an index cannot select from 'struct point'
 struct point missing = {.z = 1};          // error: has no member named 'z'
 struct point scalar = 1;                  // error: incompatible types in initialization

@@ -14,6 +14,7 @@ struct members {
 struct members { int again; };  // error: redefinition of 'struct members'
 union members *wrong_kind;      // error: is the tag of 'struct members'
 union open { int n, items[]; }; // error: flexible array member in a union
+struct bare { int : 3, items[]; }; // error: no other named members
 struct vast { char a[1L << 62], b[1L << 62]; }; // error: the type is too large
 
 int variable;

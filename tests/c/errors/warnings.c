@@ -41,3 +41,8 @@ int *escaping(void) {
     int local;
     return &local;                  // warning: returns address of local variable
 }
+
+int asserts(int n) {
+    if (n) return n;
+    if (!"unreachable") {} else __builtin_abort();
+}

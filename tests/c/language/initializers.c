@@ -41,9 +41,9 @@ static int wide[] = L"é";
     storage int table[20] = {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18}; \
     CHECK(18, table[17] + table[19]); \
     storage struct { short cells[40]; } plain = {{ \
-        0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 0, 65535, \
+        0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, -7, 65535, \
     }, .cells[2] = 0}; \
-    CHECK(8, plain.cells[2] + plain.cells[29] + plain.cells[31] + plain.cells[39]); \
+    CHECK(-8, plain.cells[2] + plain.cells[30] + plain.cells[31] + plain.cells[39]); \
     storage char braced[] = {"hi"}; \
     CHECK(3, sizeof braced); \
 } while (0)

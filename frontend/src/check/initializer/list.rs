@@ -1,18 +1,18 @@
 //! Lists in braces. A stack of cursors leads from the list's own object to the next sub-object:
 //! designators replace the stack, and omitted braces deepen it.
 
-use vsdgc_syntax::ast::{self, Designator, ExprKind as Syntax, InitializerItem, InitializerList};
+use vsdgc_syntax::ast::{
+    self, Designator, ExprKind as Syntax, InitializerItem, InitializerList, UnaryOp,
+};
 
 use super::values::{Cursor, Object, Values, elements};
-use crate::build::low_bits;
 use crate::check::warnings::CONSTRAINT;
 use crate::check::{Checked, Checker, Reported};
 use crate::grow_stack;
+use crate::limits;
 use crate::tree::{ExprId, InitializerEntry};
 use crate::types::{Kind, Type};
 
-/// No initializer may give more values than this through ranges.
-const MOST_VALUES: u64 = 1 << 22;
 /// A list of numbers this long is kept as bytes.
 const SHORTEST_TABLE: usize = 32;
 
@@ -28,6 +28,19 @@ fn is_string(mut syntax: &ast::Expr) -> bool {
         syntax = inner;
     }
     matches!(syntax.kind, Syntax::String(_))
+}
+
+/// The value of an item that is an integer constant, or a negated one of signed type.
+fn plain_number(item: &InitializerItem) -> Option<i128> {
+    let ([], ast::Initializer::Expr(syntax)) = (item.designators, item.value) else { return None };
+    match syntax.kind {
+        Syntax::Integer(literal) if !literal.imaginary => Some(literal.value.into()),
+        Syntax::Unary(UnaryOp::Negate, &ast::Expr { kind: Syntax::Integer(literal), .. }) => {
+            let is_signed = literal.decimal && !literal.unsigned && !literal.imaginary;
+            Some(-i128::from(i64::try_from(literal.value).ok().filter(|_| is_signed)?))
+        }
+        _ => None,
+    }
 }
 
 impl Checker<'_> {
@@ -68,7 +81,11 @@ impl Checker<'_> {
         let mut path = vec![Cursor { aggregate: object, index: 0 }];
         let mut outcome = Ok(());
         for item in list.items {
+            if values.entries.len() as u64 > limits::INITIALIZER_VALUES {
+                return outcome;
+            }
             outcome = self.item(item, &mut path, values).and(outcome);
+            outcome = outcome.and_then(|()| self.require_room_for(0, values));
         }
         outcome
     }
@@ -84,18 +101,11 @@ impl Checker<'_> {
             return None;
         }
         let size = self.types().size_of(element) as usize;
-        let greatest = if self.types().is_bool(element) { 1 } else { low_bits(size as u32 * 8) };
+        let wrap = 1i128 << (size * 8).min(65);
+        let range = if self.types().is_bool(element) { 0..2 } else { -wrap / 2..wrap };
         let mut bytes = Vec::with_capacity(list.items.len() * size);
         for item in list.items {
-            let ast::Initializer::Expr(&ast::Expr { kind: Syntax::Integer(literal), .. }) =
-                item.value
-            else {
-                return None;
-            };
-            let value = u128::from(literal.value);
-            if !item.designators.is_empty() || literal.imaginary || value > greatest {
-                return None;
-            }
+            let value = plain_number(item).filter(|value| range.contains(value))?;
             bytes.extend_from_slice(&value.to_le_bytes()[..size]);
         }
         Some((element, bytes))
@@ -122,7 +132,10 @@ impl Checker<'_> {
             self.warn_of_excess(item);
         }
         match first.value {
-            ast::Initializer::List(inner) => grow_stack(|| self.list(object, inner, values)),
+            ast::Initializer::List(inner) => {
+                self.warn(CONSTRAINT, inner.pos, "too many braces around a scalar initializer");
+                grow_stack(|| self.list(object, inner, values))
+            }
             ast::Initializer::Expr(syntax) => {
                 let expr = self.expression(syntax)?;
                 self.single_value(object, expr, values)
@@ -212,6 +225,16 @@ impl Checker<'_> {
         }
     }
 
+    fn require_room_for(&mut self, added: u64, values: &Values) -> Checked<()> {
+        if added.saturating_add(values.entries.len() as u64) <= limits::INITIALIZER_VALUES {
+            return Ok(());
+        }
+        self.fail(
+            self.unit.pos,
+            format!("an initializer may give at most {} values", limits::INITIALIZER_VALUES),
+        )
+    }
+
     /// Gives every element of the ranges what their last element, `object`, got in `last`.
     fn repeat(
         &mut self,
@@ -223,12 +246,7 @@ impl Checker<'_> {
     ) -> Checked<()> {
         let count = repeats.iter().fold(1, |count, repeat| repeat.count.saturating_mul(count));
         let added = count.saturating_mul(last.entries.len().max(1) as u64);
-        if added.saturating_add(values.entries.len() as u64) > MOST_VALUES {
-            return self.fail(
-                self.unit.pos,
-                format!("the ranges of an initializer may give at most {MOST_VALUES} values"),
-            );
-        }
+        self.require_room_for(added, values)?;
         for ordinal in (0..count).rev() {
             let step_back = |(rest, distance): (u64, u64), it: &Repeat| {
                 (rest / it.count, distance + rest % it.count * it.stride)
@@ -288,7 +306,7 @@ impl Checker<'_> {
             return self
                 .fail(index.pos, format!("an index cannot select from {}", self.show(array)));
         };
-        let count = count.unwrap_or(Type::LARGEST_SIZE / self.types().size_of(element).max(1));
+        let count = count.unwrap_or(limits::TYPE_SIZE / self.types().size_of(element).max(1));
         let value = u64::try_from(self.integer_constant(index, "the index in a designator")?).ok();
         value
             .filter(|&value| value < count)

@@ -12,13 +12,12 @@ use super::conversions::Purpose;
 use super::declarations::Source;
 use super::warnings::CONSTRAINT;
 use super::{Checked, Checker, Reported};
+use crate::limits;
 use crate::tree::{
     Definition, ExprId, ExprKind, Global, Image, Initializer, InitializerEntry, Linkage,
 };
 use crate::types::{Kind, Length, Qualifiers, Type};
 
-/// No value may lie further than this into a static object, whose leading bytes are all stored.
-const FURTHEST_VALUE: u64 = 1 << 28;
 /// An automatic object with more constant values than this is copied from a static one.
 const MOST_SEPARATE_STORES: usize = 16;
 
@@ -69,15 +68,15 @@ impl Checker<'_> {
     }
 
     pub(super) fn static_image(&mut self, initialized: &Initialized, pos: Pos) -> Checked<Image> {
-        let last = initialized.initializer.entries.last();
-        if last.is_some_and(|entry| entry.offset > FURTHEST_VALUE) {
-            return self.fail(
-                pos,
-                format!(
-                    "values may be given only to the first {FURTHEST_VALUE} bytes of an object"
-                ),
+        let extent = initialized.initializer.entries.last().map_or(0, |entry| entry.offset);
+        if self.initialized_bytes.saturating_add(extent) > limits::INITIALIZED_BYTES {
+            let message = format!(
+                "a unit may initialize at most {} bytes of static objects",
+                limits::INITIALIZED_BYTES
             );
+            return self.fail(pos, message);
         }
+        self.initialized_bytes += extent;
         let image = self.unit.image(&initialized.initializer, initialized.size);
         image.or_else(|pos| self.fail(pos, "initializer element is not constant"))
     }
