@@ -4,7 +4,7 @@
 //! disagree may get clones of the callee; [`specialize`](super::specialize) decides.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use vsdgc_flow::{Function, Linkage, SymbolId};
+use vsdgc_flow::{Function, SymbolId};
 
 use super::calls::{Directory, callees, direct_call, fits, self_calls};
 use super::definitions::Site;
@@ -42,9 +42,8 @@ pub(super) fn propagate_arguments(
         let mut calls = std::mem::take(&mut incoming[position]);
         forget_what_recursion_changes(function, &mut calls);
 
-        let knows_all_calls = unseen_calls[symbol] == 0
-            && !exposed.contains(symbol)
-            && unit.globals.symbols[symbol].linkage == Linkage::Internal;
+        let knows_all_calls =
+            unseen_calls[symbol] == 0 && !exposed.contains(symbol) && unit.is_internal(symbol);
         if knows_all_calls && adopt_common_arguments(function, &calls, unit) {
             changed.insert(symbol);
         }

@@ -1,11 +1,12 @@
 //! Stops passing the arguments that a private function ignores, and the results that all its callers
 //! ignore. Constant propagation and cloning leave many of the former.
+//!
+//! The computations that this makes dead are left for the VSDG to drop.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use vsdgc_flow::{Function, Inst, Linkage, Op, Passing, Reg, SignatureId, SymbolId, Terminator};
+use vsdgc_flow::{Call, Function, Op, Passing, Reg, SignatureId, SymbolId, Terminator};
 
 use super::calls::{Directory, direct_call};
-use super::simplify::simplify;
 use super::unit::Unit;
 use crate::Pass;
 
@@ -30,20 +31,16 @@ pub(super) fn remove_dead_arguments(functions: &mut [Function], unit: &mut Unit)
     let mut reductions = SecondaryMap::<SymbolId, Option<Reduction>>::new();
     for (function, read) in functions.iter().zip(&read) {
         let symbol = function.symbol;
-        if !exposed.contains(symbol) && unit.globals.symbols[symbol].linkage == Linkage::Internal {
+        if !exposed.contains(symbol) && unit.is_internal(symbol) {
             reductions[symbol] = reduction(function, read, result_is_used.contains(symbol), unit);
         }
     }
     for function in functions {
-        let mut changed = reduce_calls(function, &reductions);
+        reduce_calls(function, &reductions);
         if let Some(reduction) = &reductions[function.symbol] {
             reduce_definition(function, reduction);
-            changed = true;
         }
-        if changed {
-            unit.verify(Pass::DeadArguments, function);
-            simplify(function, unit);
-        }
+        unit.verify(Pass::DeadArguments, function);
     }
 }
 
@@ -88,20 +85,16 @@ fn select<C: IntoIterator + FromIterator<C::Item>>(items: C, kept: &[bool]) -> C
     items.into_iter().zip(kept).filter_map(|(item, &is_kept)| is_kept.then_some(item)).collect()
 }
 
-fn reduce_calls(
-    function: &mut Function,
-    reductions: &SecondaryMap<SymbolId, Option<Reduction>>,
-) -> bool {
-    let reduce = |inst: &mut Inst| {
-        let (callee, mut call) = direct_call(inst)?;
-        let reduction = reductions[callee].as_ref()?;
-        call.signature = reduction.signature;
-        inst.op = Op::Call(call);
-        inst.args = select(std::mem::take(&mut inst.args), &reduction.kept);
-        inst.dest.take_if(|_| reduction.drops_result);
-        Some(())
-    };
-    function.blocks.values_mut().flat_map(|block| &mut block.insts).filter_map(reduce).count() > 0
+fn reduce_calls(function: &mut Function, reductions: &SecondaryMap<SymbolId, Option<Reduction>>) {
+    for inst in function.blocks.values_mut().flat_map(|block| &mut block.insts) {
+        if let Some((callee, call)) = direct_call(inst)
+            && let Some(reduction) = &reductions[callee]
+        {
+            inst.op = Op::Call(Call { signature: reduction.signature, ..call });
+            inst.args = select(std::mem::take(&mut inst.args), &reduction.kept);
+            inst.dest.take_if(|_| reduction.drops_result);
+        }
+    }
 }
 
 fn reduce_definition(function: &mut Function, reduction: &Reduction) {

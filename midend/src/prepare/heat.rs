@@ -1,8 +1,22 @@
 //! A guess at how often each block runs.
+//!
+//! Each branch divides its block's share among its targets by simple signs, after Ball and Larus,
+//! "Branch Prediction for Free". A loop passes its whole share both round and out, and multiplies
+//! that of the blocks inside.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use vsdgc_flow::analysis::{Dominators, Edges, Loops};
 use vsdgc_flow::{BlockId, Function, Likely, Terminator};
+
+/// How often a loop is taken to repeat.
+const ITERATIONS: f32 = 8.0;
+/// The share of a way that returns at once, beside one that goes on.
+const EARLY_RETURN: f32 = 0.2;
+/// The share of each arm of a switch. It is generous, as a few arms do most of the work.
+const SWITCH_ARM: f32 = 0.5;
+/// No number of tests makes a block cold, or makes a loop unimportant.
+const LEAST_SHARE: f32 = 1e-3;
+const LEAST_LOOP_SHARE: f32 = 0.3;
 
 /// How often a block runs in one call of its function, from least to most.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -10,37 +24,88 @@ pub(super) enum Heat {
     /// The source says that it is rare, or it leads only to calls that never return.
     #[default]
     Cold,
-    /// At most once.
+    /// In few calls.
+    Cool,
+    /// About once.
     Warm,
-    /// In a loop.
+    /// Many times.
     Hot,
 }
 
 pub(super) fn estimate_heat(function: &Function) -> SecondaryMap<BlockId, Heat> {
     let edges = Edges::new(function);
-    heat_in_loops(function, &edges, &Loops::new(&edges, &Dominators::new(&edges)))
+    let dominators = Dominators::new(&edges);
+    heat_of_blocks(function, &edges, &dominators, &Loops::new(&edges, &dominators))
 }
 
-pub(super) fn heat_in_loops(
+pub(super) fn heat_of_blocks(
     function: &Function,
     edges: &Edges,
+    dominators: &Dominators,
     loops: &Loops,
 ) -> SecondaryMap<BlockId, Heat> {
     let doomed = doomed_blocks(function, edges);
+    let mut shares = SecondaryMap::<BlockId, f32>::with_capacity(function.blocks.len());
     let mut heat = SecondaryMap::with_capacity(function.blocks.len());
-    heat[Function::ENTRY] = Heat::Warm;
+    shares[Function::ENTRY] = 1.0;
     for &block in edges.order() {
-        if heat[block] == Heat::Cold {
-            continue;
+        if let Some(dominator) = dominators.parent(block) {
+            let left = loops.around(dominator).take_while(|&id| !loops.contains(id, block)).last();
+            shares[block] =
+                shares[block].min(shares[left.map_or(dominator, |id| loops[id].header)]);
         }
-        for &target in expected_targets(&function.blocks[block].terminator) {
-            if !function.blocks[target].cold && (doomed.contains(block) || !doomed.contains(target))
-            {
-                heat[target] = if loops.depth(target) > 0 { Heat::Hot } else { Heat::Warm };
-            }
+        if shares[block] > 0.0 {
+            let least =
+                if loops.headed_by(block).is_some() { LEAST_LOOP_SHARE } else { LEAST_SHARE };
+            shares[block] = shares[block].max(least);
+        }
+        heat[block] = Heat::of(shares[block], loops.depth(block));
+        let is_plausible = |&&target: &&BlockId| {
+            !function.blocks[target].cold && (doomed.contains(block) || !doomed.contains(target))
+        };
+        let targets =
+            expected_targets(&function.blocks[block].terminator).iter().filter(is_plausible);
+        let targets: Vec<_> = targets.copied().collect();
+        for &target in targets.iter().filter(|&&target| edges.rank(target) > edges.rank(block)) {
+            shares[target] += shares[block] * portion(function, loops, block, &targets, target);
         }
     }
     heat
+}
+
+impl Heat {
+    fn of(share: f32, loop_depth: u32) -> Heat {
+        match (0..loop_depth).fold(share, |frequency, _| frequency * ITERATIONS) {
+            0.0 => Heat::Cold,
+            ..0.3 => Heat::Cool,
+            ..1.5 => Heat::Warm,
+            _ => Heat::Hot,
+        }
+    }
+}
+
+/// How much of the share of `block` goes to `target`, which is one of its plausible `targets`.
+fn portion(
+    function: &Function,
+    loops: &Loops,
+    block: BlockId,
+    targets: &[BlockId],
+    target: BlockId,
+) -> f32 {
+    let leaves_loop = |to| loops.innermost(block).is_some_and(|id| !loops.contains(id, to));
+    match *targets {
+        [_] => 1.0,
+        [a, b] if leaves_loop(a) != leaves_loop(b) => 1.0,
+        [a, b] if returns_at_once(function, a) == returns_at_once(function, b) => 0.5,
+        [_, _] if returns_at_once(function, target) => EARLY_RETURN,
+        [_, _] => 1.0 - EARLY_RETURN,
+        _ => SWITCH_ARM,
+    }
+}
+
+fn returns_at_once(function: &Function, block: BlockId) -> bool {
+    let block = &function.blocks[block];
+    matches!(block.terminator, Terminator::Return(_)) && block.insts.is_empty()
 }
 
 /// The targets that the source does not call unlikely.

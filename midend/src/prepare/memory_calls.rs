@@ -7,7 +7,7 @@
 //! It runs after scalar replacement, which does better with a copy that is still whole.
 
 use cranelift_entity::EntitySet;
-use vsdgc_flow::{Binary, Compare, Convert, Function, Inst, Intrinsic, Op, Reg, Type};
+use vsdgc_flow::{Binary, Compare, Convert, Function, Inst, Intrinsic, Linkage, Op, Reg, Type};
 
 use super::calls::direct_call;
 use super::emit::{Emitter, rewrite};
@@ -29,7 +29,7 @@ enum Expansion {
 /// The offsets and types of the accesses that cover a range.
 type Chunks = Vec<(u64, Type)>;
 
-pub(super) fn expand_memory_calls(function: &mut Function, unit: &mut Unit) -> bool {
+pub(super) fn expand_memory_calls(function: &mut Function, unit: &mut Unit) {
     let constants = Constants::new(function);
     let ordered = results_used_beyond_zero_tests(function, &constants, unit);
     let expansion = |inst: &Inst| expansion(inst, &constants, &ordered, unit);
@@ -41,14 +41,13 @@ pub(super) fn expand_memory_calls(function: &mut Function, unit: &mut Unit) -> b
         });
     }
     unit.report.count(Pass::MemoryCalls, count);
-    count > 0
 }
 
 /// The name of the function called, if the call is declared to do no more than read.
 fn reader_called<'a>(inst: &Inst, unit: &'a Unit) -> Option<&'a str> {
     let (callee, call) = direct_call(inst)?;
     let symbol = &unit.globals.symbols[callee];
-    let is_library = symbol.linkage == vsdgc_flow::Linkage::External && call.effects.is_removable();
+    let is_library = symbol.linkage == Linkage::External && call.effects.is_removable();
     is_library.then_some(&symbol.name)
 }
 

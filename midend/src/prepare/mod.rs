@@ -38,17 +38,6 @@ const UNROLLING_ROUNDS: usize = 3;
 /// How many invariant tests may be moved out of one loop.
 const UNSWITCHING_ROUNDS: usize = 2;
 
-fn tune(name: &str, default: u32) -> u32 {
-    static TUNING: std::sync::LazyLock<Vec<(String, u32)>> = std::sync::LazyLock::new(|| {
-        let text = std::env::var("TUNE").unwrap_or_default();
-        text.split(',')
-            .filter_map(|item| item.split_once('='))
-            .map(|(k, v)| (k.to_owned(), v.parse().unwrap()))
-            .collect()
-    });
-    TUNING.iter().find(|entry| entry.0 == name).map_or(default, |entry| entry.1)
-}
-
 /// Makes every transformation that suits `settings`.
 pub fn prepare_module(module: &mut Module, settings: &Settings, report: &mut Report) {
     let Module { globals, functions } = module;
@@ -114,14 +103,18 @@ fn reshape(function: &mut Function, unit: &mut Unit) {
     if has_loops && unit.repeat(UNROLLING_ROUNDS, Pass::Unroll, function, loops::unroll_fully) {
         scalars::replace_scalars(function, unit);
     }
-    unit.apply(Pass::MemoryCalls, function, memory_calls::expand_memory_calls);
     unit.apply(Pass::SwitchTables, function, switches::switch_on_indices);
     unit.apply(Pass::ThreadJumps, function, thread::thread_jumps);
-    if has_loops {
+    if has_loops && unit.goal() != Goal::Size {
         unit.apply(Pass::Rotate, function, loops::rotate_loops);
     }
     if has_loops && unit.goal() == Goal::Speed {
         unit.repeat(UNSWITCHING_ROUNDS, Pass::Unswitch, function, loops::unswitch_loops);
         unit.apply(Pass::Unroll, function, loops::unroll_partly);
+    }
+    // Nothing needs simple form after this.
+    if unit.allows(Pass::MemoryCalls, function.symbol) {
+        memory_calls::expand_memory_calls(function, unit);
+        unit.verify(Pass::MemoryCalls, function);
     }
 }

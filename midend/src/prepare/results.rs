@@ -1,7 +1,7 @@
 //! Tells callers how their callees return: always with one constant, or not at all.
 
 use cranelift_entity::SecondaryMap;
-use vsdgc_flow::{Function, SymbolId, Terminator};
+use vsdgc_flow::{Function, Intrinsic, Op, SymbolId, Terminator};
 
 use super::calls::{Directory, direct_call, fits};
 use super::definitions::Site;
@@ -56,7 +56,10 @@ fn foresee(function: &mut Function, site: Site, outcome: Outcome) -> bool {
             function.blocks[site.block].insts.extend(rest);
             true
         }
-        _ => std::mem::take(&mut block.terminator) != Terminator::Unreachable || !rest.is_empty(),
+        _ => {
+            block.cold |= site.block != Function::ENTRY;
+            std::mem::take(&mut block.terminator) != Terminator::Unreachable || !rest.is_empty()
+        }
     }
 }
 
@@ -68,9 +71,8 @@ fn outcome(function: &Function) -> Option<Outcome> {
     });
     let Some(first) = results.next() else {
         // Assembly text can return by itself.
-        let has_assembly = function.insts().any(|inst| {
-            matches!(inst.op, vsdgc_flow::Op::Intrinsic(vsdgc_flow::Intrinsic::Assembly(_)))
-        });
+        let has_assembly =
+            function.insts().any(|inst| matches!(inst.op, Op::Intrinsic(Intrinsic::Assembly(_))));
         return (!has_assembly).then_some(Outcome::NeverReturns);
     };
     first

@@ -19,7 +19,6 @@ use super::heat::has_cycle;
 use super::known::{Arguments, Constants};
 use super::simplify::simplified;
 use super::size::function_size;
-use super::tune;
 use super::unit::Unit;
 use crate::{Goal, Pass};
 
@@ -27,6 +26,8 @@ use crate::{Goal, Pass};
 const ATTEMPT_LIMIT: usize = 4;
 /// The largest function that is cloned.
 const SIZE_LIMIT: u32 = 1000;
+/// How much of a function may remain in a clone that names no callee.
+const REMAINING_PERCENT: u32 = 75;
 
 pub(super) struct Specializer {
     /// By how many instructions the module may still grow.
@@ -50,7 +51,7 @@ impl Specializer {
         let is_promising = unit.goal() == Goal::Speed
             && calls.iter().any(|call| call.arguments.iter().any(Option::is_some))
             && function.inlining != Inlining::Never
-            && unit.trusts(function.symbol)
+            && unit.owns(function.symbol)
             && function_size(function) <= SIZE_LIMIT
             && (has_cycle(function) || self_calls(function).next().is_some());
         if !is_promising || !unit.allows(Pass::Specialize, function.symbol) {
@@ -88,7 +89,7 @@ impl Specializer {
         let mut clone = simplified(function, arguments, unit);
         let size = function_size(&clone);
         let names_function = arguments.iter().flatten().any(|known| known.function(unit).is_some());
-        if !names_function && size * 100 > function_size(function) * tune("CLONE", 75) {
+        if !names_function && size * 100 > function_size(function) * REMAINING_PERCENT {
             return None;
         }
         let Some(budget) = self.budget.checked_sub(size) else {

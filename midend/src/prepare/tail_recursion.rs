@@ -8,7 +8,7 @@
 //! }                                     }
 //! ```
 
-use vsdgc_flow::{Binary, BlockId, Function, Inst, Intrinsic, Op, Reg, Terminator, Type};
+use vsdgc_flow::{Binary, BlockId, Function, Inst, Intrinsic, Op, Reg, Terminator};
 
 use super::calls::{calls_returning_twice, direct_call, fits, passes_only_scalars, self_calls};
 use super::definitions::Site;
@@ -63,7 +63,7 @@ fn can_reuse_frame(function: &Function, unit: &Unit) -> bool {
     let shows_frame = |inst: &Inst| {
         matches!(inst.op, Op::Intrinsic(StackAllocate | FrameAddress | ReturnAddress))
     };
-    unit.trusts(function.symbol)
+    unit.owns(function.symbol)
         && function.slots.is_empty()
         && passes_only_scalars(&unit.globals.signatures[function.signature])
         && !calls_returning_twice(function)
@@ -162,7 +162,7 @@ fn jump_to_start(
 
 /// Starts the accumulator at the operator's identity, and combines it into every result.
 fn accumulate_results(function: &mut Function, operator: Binary, accumulator: Reg) {
-    let ty: Type = function.regs[accumulator];
+    let ty = function.regs[accumulator];
     let mut emitter = Emitter::at_end(function, Function::ENTRY, function.pos);
     let identity = emitter.constant(ty, (operator == Binary::Mul).into());
     emitter.assign(accumulator, identity);

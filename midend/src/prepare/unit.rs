@@ -29,6 +29,17 @@ impl Unit<'_> {
         self.settings.trusts_definition(&self.globals.symbols[symbol])
     }
 
+    /// Whether, beyond that, calls of `symbol` from its own body come back to that body. One that is
+    /// only for inlining may call the real function by the same name.
+    pub(super) fn owns(&self, symbol: SymbolId) -> bool {
+        self.trusts(symbol) && self.globals.symbols[symbol].linkage != Linkage::InlineOnly
+    }
+
+    /// Whether only this module can name `symbol`.
+    pub(super) fn is_internal(&self, symbol: SymbolId) -> bool {
+        self.globals.symbols[symbol].linkage == Linkage::Internal
+    }
+
     /// Whether `pass` may run now on `symbol`.
     pub(super) fn allows(&self, pass: Pass, symbol: SymbolId) -> bool {
         self.settings.allows(pass, self.name(symbol))

@@ -5,8 +5,8 @@
 //! release(q);                                  =>   if (q) release(q);
 //! ```
 //!
-//! The tests have no effects, so when they fail the whole callee runs from its start. A callee saves
-//! its registers before it tests anything, which makes the call that is avoided a dear one.
+//! The tests have no effects, so when they fail the whole callee runs from its start. It is done for
+//! calls in loops, and for recursive calls, of which half in a walk of a tree find it empty.
 
 use vsdgc_flow::{
     Block, BlockId, Call, Callee, Effects, Function, Inlining, Inst, Op, Passing, Terminator,
@@ -22,8 +22,10 @@ use crate::prepare::heat::{Heat, estimate_heat, expected_targets};
 use crate::prepare::known::Constants;
 use crate::prepare::simplify::simplify;
 use crate::prepare::size::{Scale, function_size};
-use crate::prepare::tune;
 use crate::prepare::unit::Unit;
+
+/// The most instructions on the way to an early exit.
+const PATH_LIMIT: u32 = 10;
 
 pub(in crate::prepare) fn inline_early_exits(functions: &mut [Function], unit: &mut Unit) {
     let directory = Directory::new(functions);
@@ -42,7 +44,12 @@ pub(in crate::prepare) fn inline_early_exits(functions: &mut [Function], unit: &
                 return false;
             }
             let heat = estimate_heat(function);
-            calls.retain(|(site, head)| is_worthwhile(head, function, heat[site.block], unit));
+            // Elsewhere, an early exit is too often the check for an error that never happens.
+            calls.retain(|(site, head)| match heat[site.block] {
+                Heat::Cold => false,
+                Heat::Cool | Heat::Warm => head.symbol == function.symbol,
+                Heat::Hot => true,
+            });
             for &(site, head) in calls.iter().rev() {
                 let name = &unit.globals.symbols[head.symbol].name;
                 unit.report.remark(Pass::EarlyExits, site.inst(function).pos, || {
@@ -52,20 +59,6 @@ pub(in crate::prepare) fn inline_early_exits(functions: &mut [Function], unit: &
             }
             !calls.is_empty()
         });
-    }
-}
-
-/// An early exit with a result is often the check for an error that never happens.
-fn is_worthwhile(head: &Function, caller: &Function, heat: Heat, unit: &Unit) -> bool {
-    let has_result = unit.globals.signatures[head.signature].result.is_some();
-    match heat {
-        Heat::Cold => false,
-        Heat::Warm => {
-            head.symbol == caller.symbol
-                || (!has_result && tune("EARLYVOID", 1) > 0)
-                || tune("EARLYALL", 0) > 0
-        }
-        Heat::Hot => true,
     }
 }
 
@@ -85,7 +78,7 @@ fn head(function: &Function, unit: &mut Unit) -> Option<Function> {
         scale: Scale::new(function, &constants),
         blocks: vec![Block::default(); 2],
     };
-    let start = builder.copy_towards_exit(Function::ENTRY, tune("EARLY", 10), true)?;
+    let start = builder.copy_towards_exit(Function::ENTRY, PATH_LIMIT, true)?;
     let mut head = Function {
         params: function.params.clone(),
         regs: function.regs.clone(),
@@ -109,7 +102,7 @@ fn head(function: &Function, unit: &mut Unit) -> Option<Function> {
     fallback.insts.push(Inst::new(result, Op::Call(call), &args, function.pos));
     fallback.terminator = Terminator::Return(result);
     simplify(&mut head, unit);
-    (head.slots.is_empty() && function_size(&head) <= 2 * tune("EARLY", 10)).then_some(head)
+    (head.slots.is_empty() && function_size(&head) <= 2 * PATH_LIMIT).then_some(head)
 }
 
 struct HeadBuilder<'a> {

@@ -29,6 +29,7 @@ use super::heat::{Heat, estimate_heat};
 use super::known::{Arguments, Constants};
 use super::scalars::replace_scalars;
 use super::simplify::simplified;
+use super::size::call_size;
 use super::unit::Unit;
 use crate::Pass;
 
@@ -51,6 +52,7 @@ pub(super) fn inline_calls(
     let order = directory.callees_first(functions, |_| true);
     let mut inliner = Inliner {
         exposed: directory.exposed(functions, unit.globals),
+        retired: EntitySet::new(),
         directory,
         summaries: vec![None; functions.len()],
         functions,
@@ -71,6 +73,8 @@ struct Inliner<'a> {
     functions: &'a mut [Function],
     directory: Directory,
     exposed: EntitySet<SymbolId>,
+    /// The functions that nothing needs any more.
+    retired: EntitySet<SymbolId>,
     summaries: Vec<Option<Summary>>,
     /// How often each function is called by those that are still needed.
     calls: SecondaryMap<SymbolId, u32>,
@@ -139,7 +143,9 @@ impl Inliner<'_> {
     fn retire(&mut self, inlined: Vec<usize>) {
         for position in inlined {
             let function = &self.functions[position];
-            if self.calls[function.symbol] == 0 && self.exposed.insert(function.symbol) {
+            let is_needed =
+                self.calls[function.symbol] > 0 || self.exposed.contains(function.symbol);
+            if !is_needed && self.retired.insert(function.symbol) {
                 callees(function)
                     .for_each(|callee| self.calls[callee] = self.calls[callee].saturating_sub(1));
             }
@@ -188,7 +194,8 @@ impl Inliner<'_> {
                 heat: heat[site.block],
                 operands: args.len(),
                 slot_arguments: args.iter().filter(is_slot).count() as u32,
-                calls_to_remove: self.disappears(symbol, unit).then(|| self.calls[symbol]),
+                calls: self.calls[symbol],
+                callee_is_private: unit.is_internal(symbol) && !self.exposed.contains(symbol),
                 caller_is_shared: self.calls[function.symbol] > 1,
             };
             let arguments = constants
@@ -198,11 +205,6 @@ impl Inliner<'_> {
             Some(Candidate { site, heat: situation.heat, grounds, callee, variant, summary })
         };
         calls.into_iter().filter_map(judge).collect()
-    }
-
-    fn disappears(&self, symbol: SymbolId, unit: &Unit) -> bool {
-        !self.exposed.contains(symbol)
-            && unit.globals.symbols[symbol].linkage == vsdgc_flow::Linkage::Internal
     }
 
     /// The position of the function that `inst` calls, if it can be inlined there.
@@ -242,7 +244,7 @@ impl Inliner<'_> {
     ) -> (Option<Rc<Function>>, Summary) {
         let general = self.summary(callee);
         let affordable = policy::growth_worth_paying(&general, situation, unit.goal())
-            + super::size::call_size(situation.operands);
+            + call_size(situation.operands);
         let is_within_reach =
             general.inlining == Inlining::Always || general.size <= affordable * GREATEST_SHRINKAGE;
         if general.size <= affordable || !is_within_reach || arguments.iter().all(Option::is_none) {

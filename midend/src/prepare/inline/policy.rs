@@ -1,8 +1,8 @@
 //! Which calls are worth inlining. Sizes are estimated machine instructions.
 //!
-//! The code generator has few registers that survive a call, builds a frame in every function and
-//! saves registers on entry rather than where they are needed. So small callees pay off more than
-//! they would elsewhere, while a large callee on a rare path taxes every call of its new host.
+//! Few registers survive a call, so small callees pay off more than they would under other code
+//! generators, while a large callee on a rare path costs its new host registers on every path. The
+//! figures were chosen by counting the instructions that the benchmark's programs execute.
 
 use vsdgc_flow::{Function, Inlining};
 
@@ -11,12 +11,21 @@ use crate::Goal;
 use crate::prepare::calls::{callees, self_calls};
 use crate::prepare::heat::{Heat, has_cycle};
 use crate::prepare::size::{call_size, function_size};
-use crate::prepare::tune;
 
 /// Not even `always_inline` may grow a function beyond this.
 pub(super) const MANDATORY_SIZE_LIMIT: u32 = 500_000;
 /// Stack space that a caller may always take on from its callees, in bytes.
 const FRAME_ALLOWANCE: u64 = 512;
+/// By how much even a small caller may grow for the sake of speed.
+const GROWTH_ALLOWANCE: u32 = 400;
+/// Registers are allocated worse in a function larger than this, so only small bodies move into one.
+const LARGE_FUNCTION: u32 = 2000;
+const SMALL_FUNCTION: u32 = 40;
+/// A callee with more calls than this is too dear to copy into each, unless it calls nothing.
+const MANY_CALLS: u32 = 30;
+/// What `inline` is worth, and what an argument is that points to a slot.
+const HINT_BONUS: u32 = 40;
+const SLOT_BONUS: u32 = 15;
 
 /// What the policy knows about a body.
 #[derive(Clone, Copy)]
@@ -54,8 +63,10 @@ pub(super) struct Situation {
     pub(super) operands: usize,
     /// How many arguments point to the caller's slots, which inlining may turn into registers.
     pub(super) slot_arguments: u32,
-    /// How many calls the callee has, if it disappears once they are all inlined.
-    pub(super) calls_to_remove: Option<u32>,
+    /// How many calls the callee has.
+    pub(super) calls: u32,
+    /// The callee disappears once they are all inlined.
+    pub(super) callee_is_private: bool,
     /// The caller has several callers of its own.
     pub(super) caller_is_shared: bool,
 }
@@ -77,12 +88,14 @@ pub(super) fn growth_worth_paying(callee: &Summary, call: &Situation, goal: Goal
     let base = match (goal, call.heat) {
         (Goal::Size, _) | (_, Heat::Cold) => return 0,
         (Goal::Modest, _) => 6,
-        (Goal::Speed, Heat::Warm) => tune("WARM", 16),
-        (Goal::Speed, Heat::Hot) => tune("HOT", 50),
+        (Goal::Speed, Heat::Cool) => 4,
+        (Goal::Speed, Heat::Warm) if call.calls > MANY_CALLS && !callee.is_leaf => 4,
+        (Goal::Speed, Heat::Warm) => 20,
+        (Goal::Speed, Heat::Hot) => 28,
     };
-    let hint = if callee.inlining == Inlining::Suggested { tune("HINT", 50) } else { 0 };
-    let leaf = if callee.is_leaf { base * tune("LEAF", 50) / 100 } else { 0 };
-    base + hint + leaf + tune("SLOT", 15) * call.slot_arguments.min(2)
+    let hint = if callee.inlining == Inlining::Suggested { HINT_BONUS } else { 0 };
+    let leaf = if callee.is_leaf { base / 2 } else { 0 };
+    base + hint + leaf + SLOT_BONUS * call.slot_arguments.min(2)
 }
 
 /// Why `callee`, already simplified for the call's constant arguments, should be inlined.
@@ -96,7 +109,7 @@ pub(super) fn grounds(
     const FUNCTION_OVERHEAD: u32 = 6;
     let growth = callee.size.saturating_sub(call_size(call.operands));
     let is_copied_further = caller.inlining == Inlining::Always;
-    match call.calls_to_remove {
+    match call.callee_is_private.then_some(call.calls) {
         _ if callee.inlining == Inlining::Always => Some(Grounds::Mandatory),
         _ if growth == 0 => Some(Grounds::Shrinks),
         // Inlining would lose what `restrict` says about the loop.
@@ -116,13 +129,14 @@ pub(super) fn grounds(
 
 fn should_move(caller: &Summary, callee: &Summary, call: &Situation, goal: Goal) -> bool {
     // A small fast path around a large slow one is better inlined into its own callers.
-    let is_wrapper = call.caller_is_shared && caller.size <= tune("WRAPPER", 30);
+    let is_wrapper = call.caller_is_shared && caller.size <= SMALL_FUNCTION;
     match call.heat {
         _ if goal == Goal::Size => true,
         Heat::Cold => false,
         _ if is_wrapper => false,
-        Heat::Warm => callee.size <= tune("ONCEWARM", 200),
-        Heat::Hot => callee.size <= tune("ONCEHOT", 600),
+        Heat::Cool => callee.size <= 100,
+        Heat::Warm => callee.size <= 200,
+        Heat::Hot => callee.size <= 600,
     }
 }
 
@@ -137,7 +151,7 @@ impl Budget {
     pub(super) fn new(caller: &Summary) -> Budget {
         Budget {
             size: caller.size,
-            growth_for_speed: tune("GROWTH", 400) + caller.size,
+            growth_for_speed: GROWTH_ALLOWANCE + caller.size,
             frame: FRAME_ALLOWANCE + caller.frame,
         }
     }
@@ -149,7 +163,7 @@ impl Budget {
             Grounds::Mandatory => size <= MANDATORY_SIZE_LIMIT,
             _ if callee.frame > self.frame => false,
             Grounds::Shrinks => true,
-            Grounds::OnlyCall => size <= tune("LARGE", 2000) || callee.size <= 50,
+            Grounds::OnlyCall => size <= LARGE_FUNCTION || callee.size <= SMALL_FUNCTION,
             Grounds::Faster => callee.size <= self.growth_for_speed,
         };
         if fits {

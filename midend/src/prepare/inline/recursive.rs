@@ -4,19 +4,18 @@ use vsdgc_flow::{Function, Inlining};
 
 use super::policy::Summary;
 use super::splice::splice;
+use crate::Pass;
 use crate::prepare::calls::{direct_call, fits};
 use crate::prepare::definitions::Site;
-use crate::prepare::tune;
 use crate::prepare::unit::Unit;
-use crate::{Goal, Pass};
 
 /// The most levels that are added.
 const DEPTH_LIMIT: usize = 3;
+/// The size that the function may reach.
+const SIZE_LIMIT: u32 = 200;
 
 pub(in crate::prepare) fn inline_into_itself(function: &mut Function, unit: &mut Unit) -> bool {
-    let may_grow = unit.goal() == Goal::Speed
-        && function.inlining != Inlining::Never
-        && unit.trusts(function.symbol);
+    let may_grow = function.inlining != Inlining::Never && unit.trusts(function.symbol);
     if !may_grow || recursive_calls(function, unit).is_empty() {
         return false;
     }
@@ -30,7 +29,7 @@ pub(in crate::prepare) fn inline_into_itself(function: &mut Function, unit: &mut
     while levels < DEPTH_LIMIT {
         let calls = recursive_calls(function, unit);
         size = size.saturating_add(summary.size.saturating_mul(calls.len() as u32));
-        if size > tune("RECURSIVE", 120) {
+        if size > SIZE_LIMIT {
             break;
         }
         calls.into_iter().rev().for_each(|site| splice(function, site, &body, unit.globals));

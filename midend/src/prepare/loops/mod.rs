@@ -12,7 +12,7 @@ mod unswitch;
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
 use vsdgc_flow::analysis::{Dominators, Edges, Lists, LoopId, Loops};
-use vsdgc_flow::{Block, BlockId, Function, Inst, Reg, Terminator};
+use vsdgc_flow::{Block, BlockId, Function, Inst, Op, Pos, Reg, Terminator};
 
 pub(super) use self::peel::unroll_fully;
 pub(super) use self::rotate::rotate_loops;
@@ -20,9 +20,13 @@ pub(super) use self::unroll::unroll_partly;
 pub(super) use self::unswitch::unswitch_loops;
 use super::calls::calls_returning_twice;
 use super::definitions::Definitions;
-use super::heat::{Heat, heat_in_loops};
+use super::heat::{Heat, heat_of_blocks};
 use super::known::Constants;
 use super::size::Scale;
+use crate::{Pass, Report};
+
+/// Through how many operations a value is followed to see that it is invariant.
+const INVARIANCE_DEPTH: u32 = 4;
 
 /// The loops of a function in simple form, and what their transformations need to know.
 struct Nest {
@@ -63,7 +67,7 @@ impl Nest {
             .collect();
         Some(Nest {
             own_blocks: Lists::group(count, &members),
-            heat: heat_in_loops(function, &edges, &loops),
+            heat: heat_of_blocks(function, &edges, &dominators, &loops),
             constants: Constants::new(function),
             definitions: Definitions::new(function),
             edges,
@@ -117,7 +121,7 @@ impl<'a> Innermost<'a> {
     }
 
     fn has_call(self) -> bool {
-        self.insts().any(|inst| matches!(inst.op, vsdgc_flow::Op::Call(_)))
+        self.insts().any(|inst| matches!(inst.op, Op::Call(_)))
     }
 
     fn scale(self) -> Scale<'a> {
@@ -140,11 +144,10 @@ impl<'a> Innermost<'a> {
     /// Whether `reg` has one value throughout the loop. If the loop computes it, appends to `recipe`
     /// instructions that can safely do so beforehand.
     fn is_invariant(self, reg: Reg, recipe: &mut Vec<Inst>) -> bool {
-        self.is_invariant_within(4, reg, recipe)
+        self.is_invariant_within(INVARIANCE_DEPTH, reg, recipe)
     }
 
     fn is_invariant_within(self, depth: u32, reg: Reg, recipe: &mut Vec<Inst>) -> bool {
-        use vsdgc_flow::Op;
         if !self.assigns(reg) {
             return true;
         }
@@ -220,13 +223,7 @@ impl Allowance {
         Allowance(base + Scale::new(function, &nest.constants).blocks(function.blocks.values()) / 4)
     }
 
-    fn spend(
-        &mut self,
-        growth: u32,
-        pass: crate::Pass,
-        pos: vsdgc_flow::Pos,
-        report: &mut crate::Report,
-    ) -> bool {
+    fn spend(&mut self, growth: u32, pass: Pass, pos: Pos, report: &mut Report) -> bool {
         let rest = self.0.checked_sub(growth);
         match rest {
             Some(rest) => self.0 = rest,

@@ -14,7 +14,6 @@ use vsdgc_flow::{Binary, BlockId, Function, Inst, Op, Reg, Terminator};
 use super::{Allowance, Innermost, Nest, Replica, replace_header};
 use crate::prepare::known::{Base, Known};
 use crate::prepare::size::terminator_size;
-use crate::prepare::tune;
 use crate::prepare::unit::Unit;
 use crate::{Goal, Pass};
 
@@ -22,6 +21,11 @@ use crate::{Goal, Pass};
 const PASS_LIMIT: u32 = 17;
 /// The most branches that may remain undecided in all iterations together.
 const BRANCH_LIMIT: u32 = 8;
+/// The size that an unrolled loop may have, and the same for one that indexes a local array.
+const SIZE_LIMIT: u32 = 120;
+const SIZE_LIMIT_WITH_ARRAY: u32 = 320;
+/// By how much even a small function may grow.
+const ALLOWANCE: u32 = 1000;
 
 struct Peeling {
     passes: u32,
@@ -31,7 +35,7 @@ struct Peeling {
 pub(in crate::prepare) fn unroll_fully(function: &mut Function, unit: &mut Unit) -> bool {
     let Some(nest) = Nest::new(function) else { return false };
     let mut plans = nest.plan(function, |body| plan(body, unit));
-    let mut allowance = Allowance::new(function, &nest, 1000);
+    let mut allowance = Allowance::new(function, &nest, ALLOWANCE);
     plans.retain(|(_, peeling)| {
         allowance.spend(peeling.growth, Pass::Unroll, function.pos, unit.report)
     });
@@ -52,8 +56,8 @@ fn plan(body: Innermost, unit: &Unit) -> Option<Peeling> {
     let size = body.size();
     let limit = match unit.goal() {
         Goal::Speed if body.is_cold() || body.has_call() => size,
-        Goal::Speed if indexes_slot(body) => size.max(tune("PEELSLOT", 320)),
-        Goal::Speed => size.max(tune("PEEL", 120)),
+        Goal::Speed if indexes_slot(body) => size.max(SIZE_LIMIT_WITH_ARRAY),
+        Goal::Speed => size.max(SIZE_LIMIT),
         Goal::Modest | Goal::Size => size,
     };
     let mut rehearsal =

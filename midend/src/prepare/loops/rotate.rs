@@ -12,11 +12,13 @@ use vsdgc_flow::analysis::LoopId;
 use vsdgc_flow::{Block, BlockId, Function, Terminator};
 
 use super::{Nest, Replica};
+use crate::Pass;
 use crate::prepare::heat::Heat;
 use crate::prepare::size::Scale;
-use crate::prepare::tune;
 use crate::prepare::unit::Unit;
-use crate::{Goal, Pass};
+
+/// The size that the copied tests may have.
+const SIZE_LIMIT: u32 = 20;
 
 /// The blocks to copy, and which target of the last one continues the loop.
 struct Tests {
@@ -26,13 +28,12 @@ struct Tests {
 
 pub(in crate::prepare) fn rotate_loops(function: &mut Function, unit: &mut Unit) -> bool {
     let Some(nest) = Nest::new(function) else { return false };
-    let limit = if unit.goal() == Goal::Size { tune("ROTATESIZE", 0) } else { tune("ROTATE", 20) };
     // Outer loops come first, because an inner header may be a latch of the loop around it.
     let plans: Vec<_> = nest
         .loops
         .iter()
         .rev()
-        .filter_map(|(id, _)| Some((id, leading_tests(function, &nest, id, limit)?)))
+        .filter_map(|(id, _)| Some((id, leading_tests(function, &nest, id)?)))
         .collect();
     for (id, tests) in &plans {
         rotate(function, &nest, *id, tests);
@@ -48,7 +49,7 @@ fn staying_arm(function: &Function, nest: &Nest, id: LoopId, block: BlockId) -> 
     (if_false != if_true).then_some(if_true.into())
 }
 
-fn leading_tests(function: &Function, nest: &Nest, id: LoopId, limit: u32) -> Option<Tests> {
+fn leading_tests(function: &Function, nest: &Nest, id: LoopId) -> Option<Tests> {
     let header = nest.loops[id].header;
     let is_tail_test = |latch| {
         nest.loops.innermost(latch) == Some(id) && staying_arm(function, nest, id, latch).is_some()
@@ -65,12 +66,12 @@ fn leading_tests(function: &Function, nest: &Nest, id: LoopId, limit: u32) -> Op
         size += scale.blocks([&function.blocks[block]]);
         // The parts of one condition leave for one place.
         let continues_condition = *first_exit.get_or_insert(exit(block, arm)) == exit(block, arm);
-        if size > limit || next == header || !continues_condition {
+        if size > SIZE_LIMIT || next == header || !continues_condition {
             break;
         }
         tests.blocks.push(block);
         tests.arm = arm;
-        if nest.edges.predecessors(next).len() > 1 || tune("COMPOUND", 1) == 0 {
+        if nest.edges.predecessors(next).len() > 1 {
             break;
         }
         block = next;

@@ -8,14 +8,20 @@
 //!
 //! The original loop always runs last, so the values that leave the loop come from one place.
 
-use vsdgc_flow::{Binary, BlockId, Compare, Function, Op, Terminator};
+use vsdgc_flow::{Binary, BlockId, Compare, Function, Inst, Op, Terminator};
 
 use super::counted::Counted;
 use super::{Allowance, Innermost, Nest, Replica, replace_header};
 use crate::Pass;
 use crate::prepare::emit::{Emitter, branch};
-use crate::prepare::tune;
 use crate::prepare::unit::Unit;
+
+/// The most blocks that the loop may have: enough for one choice, which may become a selection.
+const BLOCK_LIMIT: usize = 4;
+/// The size that the unrolled loop may have.
+const SIZE_LIMIT: u32 = 64;
+/// By how much even a small function may grow.
+const ALLOWANCE: u32 = 200;
 
 struct Unrolling {
     counted: Counted,
@@ -26,7 +32,7 @@ struct Unrolling {
 pub(in crate::prepare) fn unroll_partly(function: &mut Function, unit: &mut Unit) -> bool {
     let Some(nest) = Nest::new(function) else { return false };
     let mut plans = nest.plan(function, plan);
-    let mut allowance = Allowance::new(function, &nest, 200);
+    let mut allowance = Allowance::new(function, &nest, ALLOWANCE);
     plans.retain(|(_, unrolling)| {
         allowance.spend(unrolling.growth, Pass::Unroll, function.pos, unit.report)
     });
@@ -41,18 +47,20 @@ pub(in crate::prepare) fn unroll_partly(function: &mut Function, unit: &mut Unit
 }
 
 fn plan(body: Innermost) -> Option<Unrolling> {
-    let is_plain = |inst: &vsdgc_flow::Inst| match inst.op {
+    let is_plain = |inst: &Inst| match inst.op {
         Op::Binary(operator, _) => !operator.may_trap(),
         op => !matches!(op, Op::Call(_) | Op::Intrinsic(_)),
     };
-    if body.is_cold()
-        || body.blocks.len() > tune("UNROLLBLOCKS", 1) as usize
-        || !body.insts().all(is_plain)
-    {
+    if body.is_cold() || body.blocks.len() > BLOCK_LIMIT || !body.insts().all(is_plain) {
+        return None;
+    }
+    let mut early_blocks = body.contents().take(body.blocks.len() - 1);
+    // A loop that can be left in the middle is a search, and is often over soon.
+    if early_blocks.any(|block| block.terminator.targets().iter().any(|&to| !body.contains(to))) {
         return None;
     }
     let size = body.size();
-    let factor = [4, 2].into_iter().find(|factor| size * factor <= tune("UNROLL", 48))?;
+    let factor = [4, 2].into_iter().find(|factor| size * factor <= SIZE_LIMIT)?;
     Some(Unrolling { counted: Counted::recognize(body)?, factor, growth: size * factor })
 }
 

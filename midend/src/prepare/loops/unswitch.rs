@@ -9,8 +9,12 @@ use vsdgc_flow::{Function, Inst, Likely, Reg, Terminator};
 use super::{Allowance, Innermost, Nest, Replica, replace_header};
 use crate::Pass;
 use crate::prepare::heat::Heat;
-use crate::prepare::tune;
 use crate::prepare::unit::Unit;
+
+/// The largest loop that is copied.
+const SIZE_LIMIT: u32 = 50;
+/// By how much even a small function may grow.
+const ALLOWANCE: u32 = 150;
 
 struct InvariantTest {
     /// The position among the loop's blocks of the one that branches.
@@ -25,7 +29,7 @@ struct InvariantTest {
 pub(in crate::prepare) fn unswitch_loops(function: &mut Function, unit: &mut Unit) -> bool {
     let Some(nest) = Nest::new(function) else { return false };
     let mut plans = nest.plan(function, invariant_test);
-    let mut allowance = Allowance::new(function, &nest, 150);
+    let mut allowance = Allowance::new(function, &nest, ALLOWANCE);
     plans.retain(|(_, test)| {
         allowance.spend(test.loop_size, Pass::Unswitch, function.pos, unit.report)
     });
@@ -51,13 +55,13 @@ pub(in crate::prepare) fn unswitch_loops(function: &mut Function, unit: &mut Uni
 
 fn invariant_test(body: Innermost) -> Option<InvariantTest> {
     let loop_size = body.size();
-    if body.is_cold() || body.has_call() || loop_size > tune("UNSWITCH", 50) {
+    if body.is_cold() || body.has_call() || loop_size > SIZE_LIMIT {
         return None;
     }
     body.contents().enumerate().find_map(|(index, block)| {
         let Terminator::Branch { condition, likely, .. } = block.terminator else { return None };
         let mut recipe = Vec::new();
-        let is_wanted = body.nest.heat[body.blocks[index]] == Heat::Hot
+        let is_wanted = body.nest.heat[body.blocks[index]] != Heat::Cold
             && body.is_invariant(condition, &mut recipe);
         is_wanted.then_some(InvariantTest { index, condition, likely, recipe, loop_size })
     })

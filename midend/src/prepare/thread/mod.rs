@@ -21,13 +21,17 @@ use self::tracer::Tracer;
 use super::calls::returns_twice;
 use super::known::Constants;
 use super::size::Scale;
-use super::tune;
 use super::unit::Unit;
 use crate::{Goal, Pass};
 
 /// How many blocks, and how many instructions of each, are examined before and after an edge.
 const BLOCK_LIMIT: usize = 5;
 const INSTRUCTION_LIMIT: usize = 40;
+/// How many instructions may be copied to save a branch, and to save a switch.
+const SIZE_LIMIT: u32 = 6;
+const SIZE_LIMIT_FOR_SWITCH: u32 = 20;
+/// By how much even a small function may grow.
+const ALLOWANCE: u32 = 100;
 
 /// Blocks that control is certain to run through, and where it goes next.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -105,7 +109,7 @@ fn find_threads(function: &Function, unit: &Unit) -> (Vec<Thread>, u32) {
     let budget = if threads.is_empty() {
         0
     } else {
-        100 + finder.scale.blocks(function.blocks.values()) / 2
+        ALLOWANCE + finder.scale.blocks(function.blocks.values()) / 2
     };
     (threads, budget)
 }
@@ -186,9 +190,9 @@ impl Finder<'_> {
 
     fn is_acceptable(&mut self, path: &Path, size: u32, decides_switch: bool) -> bool {
         let limit = match self.goal {
-            Goal::Speed if decides_switch && tune("FSM", 1) > 0 => return size <= 20,
-            Goal::Speed => tune("THREAD", 8),
-            Goal::Modest => 3,
+            Goal::Speed if decides_switch => return size <= SIZE_LIMIT_FOR_SWITCH,
+            Goal::Speed => SIZE_LIMIT,
+            Goal::Modest => SIZE_LIMIT / 2,
             Goal::Size => 0,
         };
         size <= limit && !self.enters_loop(path)
