@@ -1,9 +1,9 @@
 //! Inlining and the other transformations that cross functions.
 
-use vsdgc_flow::{Callee, Effects, Op};
+use vsdgc_flow::{Callee, Effects, Module, Op};
 use vsdgc_midend::{Goal, Settings};
 
-use crate::{check, check_with};
+use crate::{check, check_with, parse, prepared, run};
 
 /// Statements that make a body too large to inline for speed.
 const BULK: &str = "#define FOUR(s) s s s s\n#define BULK FOUR(FOUR(FOUR(x = opaque(x);)))\n";
@@ -71,9 +71,9 @@ fn constants_cross_calls_and_dead_arguments_go() {
          int main(void) { return callee(4, opaque(1), 1) == 9 && callee(4, opaque(2), 2) == 9; }",
     );
     assert_eq!(outcome.after.branches(), 0);
-    assert!(
-        outcome.text("callee").unwrap().starts_with("internal function @callee(r0: i32) inline")
-    );
+    let Module { globals, functions } = &outcome.module;
+    let callee = functions.iter().find(|it| globals.symbols[it.symbol].name == "callee").unwrap();
+    assert_eq!(globals.signatures[callee.signature].to_string(), "(i32)");
 }
 
 #[test]
@@ -126,4 +126,15 @@ fn recursion_is_inlined_into_itself() {
          int main(void) { return paths(opaque(15)); }",
     );
     assert!(outcome.after.calls("paths") * 4 < outcome.before.calls("paths"));
+}
+
+#[test]
+fn a_body_only_for_inlining_may_call_the_real_function() {
+    let module = parse(
+        r#"int real(int) __asm__("opaque");
+           extern inline __attribute__((gnu_inline)) int opaque(int x) { return x ? real(x) : 0; }
+           int five = 5;
+           int main(void) { return opaque(five); }"#,
+    );
+    assert_eq!(run(&prepared(module, Settings::default())).result, Ok(5));
 }
