@@ -8,6 +8,6 @@ mod report;
 pub mod vsdg;
 
 pub use context::{Context, Goal, Settings};
-pub use optimize::optimize;
+pub use optimize::{Independence, optimize};
 pub use pass::Pass;
 pub use report::{Remark, Report};

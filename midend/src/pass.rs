@@ -65,6 +65,7 @@ passes! {
     Widening "widen" "Widens induction variables that index memory",
     Carrying "carry" "Keeps a stored value for the next iteration, which would load it",
     StrengthReduction "strength" "Turns multiples of induction variables into induction variables",
+    Reassociation "reassociate" "Orders a sum so that its latest operand is added last",
 
     // In the sequentializer.
     Expansion "expand" "Expands multiplication and division by constants",

@@ -23,7 +23,7 @@ pub use self::emit::{Listing, ListingBlock, ListingLine};
 /// Makes a flow graph that does what `graph` does.
 pub fn sequentialize(graph: &Graph, context: &mut Context) -> Function {
     let mut procedure = proceduralize::proceduralize(graph, context);
-    let schedule = schedule::schedule(&mut procedure, context);
+    let schedule = schedule::schedule(graph, &mut procedure, context);
     let (mut function, steering) = emit::emit(procedure, &schedule, context);
     duplication::make_duplication_free(&mut function, &steering, context);
     function

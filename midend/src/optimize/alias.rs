@@ -10,9 +10,10 @@ use vsdgc_flow::{
     SymbolKind, Type,
 };
 
+use super::dead_nodes::Liveness;
 use super::induction;
-use crate::Settings;
 use crate::vsdg::{Graph, Kind, NodeId, Sort, ThetaId};
+use crate::{Context, Settings};
 
 /// What an integer is derived from, if it is used as an address.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -369,5 +370,28 @@ impl<'a> Aliases<'a> {
     pub(super) fn clobbers(&self, writes: &Footprint, location: &Location) -> bool {
         self.touches(writes, location)
             && !self.static_data(location).is_some_and(|data| data.read_only)
+    }
+}
+
+/// Says which effects a load may be delayed past.
+pub struct Independence<'a>(Aliases<'a>);
+
+impl<'a> Independence<'a> {
+    /// Analyses `graph`.
+    pub fn new(graph: &'a Graph, context: &Context<'a>) -> Self {
+        Independence(Aliases::new(
+            graph,
+            context.globals,
+            context.settings,
+            Liveness::new(graph, true).nodes(),
+        ))
+    }
+
+    /// Whether `effect` is a store that leaves alone what `load` reads, in the same iteration.
+    pub fn commute(&self, load: NodeId, effect: NodeId) -> bool {
+        self.0
+            .accessed(load)
+            .zip(self.0.accessed(effect))
+            .is_some_and(|(read, written)| !self.0.may_overlap(&read, &written))
     }
 }

@@ -22,10 +22,12 @@ mod loop_variables;
 mod merging;
 mod outcomes;
 mod promotion;
+mod reassociation;
 mod rebuild;
 mod strength;
 mod widening;
 
+pub use self::alias::Independence;
 use self::rebuild::{Analyses, Rewrite};
 use crate::vsdg::{self, Graph};
 use crate::{Context, Goal, Pass};
@@ -59,6 +61,9 @@ const LOOP_STEPS: [Step; 4] = [
     Step { name: "reduce strength", rewrites: &[(Pass::StrengthReduction, strength::prepare)] },
 ];
 
+const REASSOCIATE: Step =
+    Step { name: "reassociate", rewrites: &[(Pass::Reassociation, reassociation::prepare)] };
+
 /// Real functions reach their fixed point in two or three rounds.
 const ROUND_LIMIT: usize = 6;
 
@@ -78,6 +83,7 @@ pub fn optimize(
             }
         }
     }
+    optimizer.run(&REASSOCIATE, false);
     optimizer.graph
 }
 

@@ -1,6 +1,7 @@
 //! Duplication-freedom (Lawrence, chapter 4): a flow graph in which control alone says what has
 //! happened, and no more code is copied than that takes.
 
+mod dead_moves;
 mod splitting;
 mod tail_sharing;
 mod tidy;
@@ -26,7 +27,6 @@ pub(super) fn make_duplication_free(
             .values()
             .filter(|block| block.terminator.operand().is_some_and(|reg| selectors.contains(&reg)));
         tests.for_each(|block| context.report.selector_test(block.pos));
-        tidy::tidy(function);
     }
     if !steering.flags.is_empty() && context.allows(Pass::GammaOrdering) {
         let size = function.insts().count();
@@ -37,9 +37,8 @@ pub(super) fn make_duplication_free(
         };
         splitting::split(function, &steering.flags, Some(budget), context);
     }
-    if steering.has_lazy_code {
-        tidy::tidy(function);
-        tidy::drop_unread_constants(function);
+    if steering.has_lazy_code || !steering.selectors.is_empty() {
+        dead_moves::drop_dead_moves(function);
         tidy::tidy(function);
     }
     if context.allows(Pass::TailSharing) && tail_sharing::share_tails(function, context) {

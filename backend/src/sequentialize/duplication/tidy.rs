@@ -2,7 +2,7 @@
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use vsdgc_flow::analysis::Edges;
-use vsdgc_flow::{BlockId, Function, Op, Reg, Terminator};
+use vsdgc_flow::{BlockId, Function, Terminator};
 
 pub(super) fn tidy(function: &mut Function) {
     bypass_empty_blocks(function);
@@ -46,21 +46,5 @@ fn bypass_empty_blocks(function: &mut Function) {
     }
     for target in function.blocks.values_mut().flat_map(|block| block.terminator.targets_mut()) {
         *target = destinations[*target];
-    }
-}
-
-/// Drops the flags that nothing tests any longer.
-pub(super) fn drop_unread_constants(function: &mut Function) {
-    let mut is_read = SecondaryMap::<Reg, bool>::new();
-    let operands = function.blocks.values().filter_map(|block| block.terminator.operand());
-    function
-        .insts()
-        .flat_map(|inst| inst.args.iter().copied())
-        .chain(operands)
-        .for_each(|reg| is_read[reg] = true);
-    for block in function.blocks.values_mut() {
-        block.insts.retain(
-            |inst| !matches!((inst.op, inst.dest), (Op::Const(_), Some(dest)) if !is_read[dest]),
-        );
     }
 }

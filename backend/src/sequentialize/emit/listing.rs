@@ -54,7 +54,7 @@ impl Listing {
     pub fn of(graph: &Graph, globals: &Globals, settings: &Settings) -> Listing {
         let context = &mut Context::new(globals, settings, graph.frame().symbol);
         let mut procedure = proceduralize(graph, context);
-        let schedule = schedule(&mut procedure, context);
+        let schedule = schedule(graph, &mut procedure, context);
         let Procedure { function, control, items, .. } = &procedure;
         let gating = Gating::new(lazy_items(items), |_| true);
         let block = |id: BlockId| {

@@ -156,7 +156,7 @@ impl Placement<'_> {
     ) -> ItemId {
         let inst = self.instruction(self.items.next_key(), 0, dest, op, args, pos);
         let address = matches!(op, Op::Load(_) | Op::Store(_)).then(|| args[0].as_u32());
-        self.items.push(Item { insts: smallvec![inst], block, role, rank, address })
+        self.items.push(Item { insts: smallvec![inst], block, role, rank, address, node: None })
     }
 
     fn register(&mut self, node: NodeId) -> Reg {
@@ -187,13 +187,15 @@ impl Placement<'_> {
                         .get(&effect)
                         .copied()
                         .or_else(|| vsdg.result_type(effect).map(|ty| self.function.regs.push(ty)));
-                    self.add_item(
+                    let item = self.add_item(
                         (block, Role::Effect(effects), effect.as_u32()),
                         dest,
                         op,
                         &root.args,
                         vsdg.pos(effect),
-                    )
+                    );
+                    self.items[item].node = Some(effect);
+                    item
                 }
                 _ => self.add_item(
                     (block, Role::Exit, u32::MAX),
@@ -216,6 +218,7 @@ impl Placement<'_> {
                     role: Role::Arrival,
                     rank: 0,
                     address: None,
+                    node: None,
                 });
                 carriers.insert(phi, carrier);
             }
@@ -295,7 +298,9 @@ impl Placement<'_> {
             };
             let reg = self.register(node);
             self.satisfy(served, reg);
-            self.add_item((block, self.role(node, block), rank), Some(reg), op, &args, pos);
+            let item =
+                self.add_item((block, self.role(node, block), rank), Some(reg), op, &args, pos);
+            self.items[item].node = Some(values.origins[node.index()]);
         }
     }
 

@@ -3,6 +3,7 @@
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use smallvec::SmallVec;
 use vsdgc_flow::{BlockId, Function, Inst, Reg};
+use vsdgc_midend::vsdg::NodeId;
 
 use super::Control;
 
@@ -38,6 +39,8 @@ pub(in crate::sequentialize) struct Item {
     pub(in crate::sequentialize) role: Role,
     /// The place in source order.
     pub(in crate::sequentialize) rank: u32,
+    /// The node of the VSDG that it was made for.
+    pub(in crate::sequentialize) node: Option<NodeId>,
     /// For a load or store, identifies its address.
     pub(in crate::sequentialize) address: Option<u32>,
 }

@@ -2,9 +2,13 @@
 
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
-use vsdgc_flow::{BlockId, Op, Reg};
+use vsdgc_flow::{Binary, BlockId, Op, Reg, Unary};
+use vsdgc_midend::Independence;
 
 use crate::sequentialize::proceduralize::{ItemId, Procedure, Role};
+
+/// How many stores a load may be delayed past.
+const DELAY_LIMIT: usize = 32;
 
 /// Where each register of a procedure is used.
 pub(super) struct Usage {
@@ -16,8 +20,8 @@ struct RegUsage {
     assigned_in: Option<BlockId>,
     /// The last block that reads it.
     last_used_in: Option<BlockId>,
-    /// Its number among the values of the block being scheduled.
-    local: Option<(BlockId, u32)>,
+    /// Its number among the values of the block being scheduled, if it is one of them.
+    number: u32,
 }
 
 impl Usage {
@@ -53,6 +57,8 @@ pub(super) struct Node {
     pub(super) rank: u32,
     pub(super) address: Option<u32>,
     pub(super) is_call: bool,
+    /// How many other nodes can run while its result is awaited.
+    pub(super) latency: u32,
     /// Computing it again costs no more than reloading it from the stack.
     pub(super) is_clonable: bool,
     pub(super) result: Option<u32>,
@@ -60,6 +66,8 @@ pub(super) struct Node {
     /// The nodes that must come earlier, and how many must come later.
     pub(super) before: SmallVec<[u32; 4]>,
     pub(super) followers: u32,
+    /// At most this many effects may precede it.
+    pub(super) deadline: u32,
     /// The registers needed to compute it as a tree (Sethi and Ullman).
     pub(super) need: u32,
 }
@@ -70,7 +78,13 @@ pub(super) struct Dependences {
 }
 
 impl Dependences {
-    pub(super) fn new(procedure: &Procedure, block: BlockId, usage: &mut Usage) -> Dependences {
+    /// With `independence`, a load may follow the stores that leave its memory alone.
+    pub(super) fn new(
+        procedure: &Procedure,
+        block: BlockId,
+        usage: &mut Usage,
+        independence: Option<&Independence>,
+    ) -> Dependences {
         let mut graph = Dependences {
             nodes: Vec::with_capacity(procedure.contents[block].len()),
             values: Vec::new(),
@@ -92,12 +106,9 @@ impl Dependences {
             let op = item.inst().op;
             let is_simple = match op {
                 Op::Binary(operator, _) => !operator.may_trap() && item.insts.len() > 1,
-                _ => matches!(
-                    op,
-                    Op::Load(_)
-                        | Op::Convert(_)
-                        | Op::Unary(vsdgc_flow::Unary::Not | vsdgc_flow::Unary::Neg)
-                ),
+                _ => {
+                    matches!(op, Op::Load(_) | Op::Convert(_) | Op::Unary(Unary::Not | Unary::Neg))
+                }
             };
             graph.nodes.push(Node {
                 item: id,
@@ -105,23 +116,33 @@ impl Dependences {
                 rank: item.rank,
                 address: item.address,
                 is_call: matches!(op, Op::Call(_)) && item.role != Role::Lazy,
+                latency: latency(op),
                 is_clonable: is_simple
                     && matches!(item.role, Role::Floating | Role::Anchored { .. }),
                 result,
                 operands,
                 before: SmallVec::new(),
                 followers: 0,
+                deadline: u32::MAX,
                 need: 1,
             });
         }
-        graph.add_edges(&effects);
+        let commute = |load: ItemId, effect: ItemId| match (
+            independence,
+            procedure.items[load].node,
+            procedure.items[effect].node,
+        ) {
+            (Some(independence), Some(load), Some(effect)) => independence.commute(load, effect),
+            _ => false,
+        };
+        graph.add_edges(&effects, commute);
         graph
     }
 
     fn value(&mut self, procedure: &Procedure, block: BlockId, reg: Reg, usage: &mut Usage) -> u32 {
         let usage = &mut usage.regs[reg];
-        if let Some((_, number)) = usage.local.filter(|&(owner, _)| owner == block) {
-            return number;
+        if self.values.get(usage.number as usize).is_some_and(|value| value.reg == reg) {
+            return usage.number;
         }
         let control = &procedure.control;
         let is_invariant =
@@ -134,11 +155,11 @@ impl Dependences {
             live_out: is_invariant || usage.last_used_in > Some(block),
             uses: 0,
         });
-        usage.local = Some((block, self.values.len() as u32 - 1));
-        self.values.len() as u32 - 1
+        usage.number = self.values.len() as u32 - 1;
+        usage.number
     }
 
-    fn add_edges(&mut self, effects: &[u32]) {
+    fn add_edges(&mut self, effects: &[u32], commute: impl Fn(ItemId, ItemId) -> bool) {
         // Items were made users first, so going backwards meets most operands before their users.
         for index in (0..self.nodes.len() as u32).rev() {
             let operands = self.nodes[index as usize].operands.clone();
@@ -161,8 +182,14 @@ impl Dependences {
             if after > 0 {
                 self.order(effects[after - 1], index);
             }
-            if let Some(&deadline) = effects.get(after).filter(|_| reads) {
-                self.order(index, deadline);
+            if reads {
+                let passes = |&&effect: &&u32| {
+                    commute(self.nodes[index as usize].item, self.nodes[effect as usize].item)
+                };
+                let deadline =
+                    after + effects[after..].iter().take(DELAY_LIMIT).take_while(passes).count();
+                self.nodes[index as usize].deadline = deadline as u32;
+                effects.get(deadline).into_iter().for_each(|&effect| self.order(index, effect));
             }
         }
     }
@@ -170,5 +197,14 @@ impl Dependences {
     fn order(&mut self, earlier: u32, later: u32) {
         self.nodes[later as usize].before.push(earlier);
         self.nodes[earlier as usize].followers += 1;
+    }
+}
+
+/// The processor reorders around short delays by itself, so only long ones count.
+fn latency(op: Op) -> u32 {
+    match op {
+        Op::Binary(operator, _) if operator.may_trap() || operator == Binary::FDiv => 8,
+        Op::Unary(Unary::FSqrt) => 8,
+        _ => 0,
     }
 }

@@ -1,5 +1,6 @@
 //! List scheduling of one block, from its end to its start.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use smallvec::SmallVec;
@@ -13,15 +14,18 @@ use crate::sequentialize::proceduralize::{ItemId, Role};
 const LOOKAHEAD: usize = 24;
 
 /// How to choose among the nodes whose followers are all scheduled.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Strategy {
-    /// In source order, which leaves slow results the time that the programmer left them.
+    /// In source order, but for slow nodes, which are raised while there is room (Lawrence §6.3.2).
     Source,
     /// In source order while there is room, and otherwise the node that narrows the cut most, so
     /// that all the others are raised above it (Johnson and Mycroft §5.4; Lawrence §6.4).
     Adaptive,
     /// One expression at a time, the operand that needs most registers first (Sethi and Ullman).
     DepthFirst,
+    /// The node whose values were touched last. Where the width cannot be lowered, that finishes
+    /// with some values before it turns to the others.
+    Clustered,
 }
 
 /// A schedule for one block.
@@ -29,8 +33,8 @@ pub(super) struct Order {
     pub(super) steps: Vec<Step>,
     /// Some cut is wider than the registers.
     pub(super) overflows: bool,
-    /// By how much the cuts exceed the registers, or at a call those that it preserves, in total.
-    pub(super) excess: u64,
+    /// The index of each step's node.
+    pub(super) nodes: Vec<u32>,
     /// The operands that die in each item that has several.
     pub(super) last_uses: Vec<(ItemId, SmallVec<[Reg; 3]>)>,
 }
@@ -39,12 +43,15 @@ struct Scheduler<'a> {
     graph: &'a Dependences,
     strategy: Strategy,
     registers: Widths,
-    preserved: Widths,
     waiting: Vec<u32>,
     /// The ready nodes by priority, and each one's key there.
     ready: BTreeSet<(u32, u32)>,
     keys: Vec<Option<u32>>,
+    /// The step from which each ready node can be taken without keeping its user waiting.
+    due: Vec<u32>,
     live: Vec<bool>,
+    /// The last step that read or assigned each value.
+    touched: Vec<u32>,
     /// The values that became live most recently and whose producers could be cloned.
     clonable: Vec<u32>,
     widths: Widths,
@@ -56,21 +63,17 @@ struct Scheduler<'a> {
     order: Order,
 }
 
-pub(super) fn schedule(
-    graph: &Dependences,
-    strategy: Strategy,
-    registers: Widths,
-    preserved: Widths,
-) -> Order {
+pub(super) fn schedule(graph: &Dependences, strategy: Strategy, registers: Widths) -> Order {
     let mut scheduler = Scheduler {
         graph,
         strategy,
         registers,
-        preserved,
         waiting: graph.nodes.iter().map(|node| node.followers).collect(),
         ready: BTreeSet::new(),
         keys: vec![None; graph.nodes.len()],
         live: graph.values.iter().map(|value| value.live_out).collect(),
+        due: vec![0; graph.nodes.len()],
+        touched: vec![0; graph.values.len()],
         clonable: Vec::new(),
         widths: [0, 1].map(|class| {
             graph.values.iter().filter(|value| value.live_out && value.class == class).count()
@@ -83,7 +86,7 @@ pub(super) fn schedule(
         order: Order {
             steps: Vec::with_capacity(graph.nodes.len()),
             overflows: false,
-            excess: 0,
+            nodes: Vec::new(),
             last_uses: Vec::new(),
         },
     };
@@ -110,6 +113,7 @@ pub(super) fn schedule(
     }
     with_role(Role::Arrival).for_each(|index| scheduler.record(index));
     scheduler.order.steps.reverse();
+    scheduler.order.nodes.reverse();
     scheduler.order
 }
 
@@ -123,8 +127,9 @@ impl<'a> Scheduler<'a> {
         if matches!(node.role, Role::Arrival | Role::Departure | Role::Exit) {
             return;
         }
+        self.due[index as usize] = self.order.nodes.len() as u32 + node.latency;
         self.clock += 1;
-        let key = if self.strategy == Strategy::DepthFirst { self.clock } else { node.rank };
+        let key = if self.strategy >= Strategy::DepthFirst { self.clock } else { node.rank };
         self.keys[index as usize] = Some(key);
         // Of two nodes with one rank, the user was made first.
         self.ready.insert((key, !index));
@@ -136,8 +141,14 @@ impl<'a> Scheduler<'a> {
 
     fn choose(&self) -> Option<u32> {
         let mut candidates = self.ready.iter().rev().map(|&(_, index)| !index);
-        if self.strategy == Strategy::Source || !self.is_crowded(0) && !self.is_crowded(1) {
-            return candidates.next();
+        if !self.is_crowded(0) && !self.is_crowded(1) {
+            let is_due = |&index: &u32| self.due[index as usize] <= self.order.nodes.len() as u32;
+            let nearby = candidates
+                .clone()
+                .take(LOOKAHEAD)
+                .take_while(|&index| !self.node(index).is_call)
+                .find(is_due);
+            return nearby.or(candidates.next());
         }
         let growth = |index| {
             let node = self.node(index);
@@ -155,11 +166,24 @@ impl<'a> Scheduler<'a> {
                 .filter(|&&value| self.live[value as usize])
                 .count() as i32
         };
+        let recency = |index| {
+            let node = self.node(index);
+            let mut steps: SmallVec<[u32; 4]> = node
+                .operands
+                .iter()
+                .chain(&node.result)
+                .map(|&value| self.touched[value as usize])
+                .collect();
+            steps.sort_unstable_by_key(|&step| Reverse(step));
+            Reverse(steps)
+        };
         match self.strategy {
+            Strategy::Source => candidates.next(),
+            Strategy::Clustered => candidates.take(LOOKAHEAD).min_by_key(|&index| recency(index)),
             Strategy::Adaptive => candidates
                 .take(LOOKAHEAD)
                 .min_by_key(|&index| (growth(index), self.node(index).need)),
-            _ => candidates
+            Strategy::DepthFirst => candidates
                 .clone()
                 .take(LOOKAHEAD)
                 .find(|&index| growth(index) < 0)
@@ -212,11 +236,10 @@ impl<'a> Scheduler<'a> {
         {
             self.widths[values[result as usize].class] -= 1;
         }
-        for class in 0..2 {
-            let available =
-                if node.is_call { self.preserved[class] } else { self.registers[class] };
-            self.order.excess += u64::from(self.widths[class].saturating_sub(available));
-            self.order.overflows |= self.widths[class] > self.registers[class];
+        self.order.overflows |= (0..2).any(|class| self.widths[class] > self.registers[class]);
+        self.order.nodes.push(index);
+        for &value in node.operands.iter().chain(&node.result) {
+            self.touched[value as usize] = self.order.nodes.len() as u32;
         }
         let mut dying = SmallVec::new();
         for &operand in &node.operands {
@@ -249,11 +272,7 @@ impl<'a> Scheduler<'a> {
                 candidates.filter(|value| self.widths[value.class] > self.registers[value.class]);
             let is_possible = |&producer: &u32| {
                 let node = self.node(producer);
-                let in_time = match node.role {
-                    Role::Anchored { effects, reads: true } => self.effects_left <= effects,
-                    _ => true,
-                };
-                in_time
+                self.effects_left <= node.deadline
                     && self.waiting[producer as usize] > 0
                     && node.operands.iter().all(|&operand| self.live[operand as usize])
             };
@@ -266,7 +285,6 @@ impl<'a> Scheduler<'a> {
                 return;
             };
             self.record(producer);
-            self.order.excess += 1;
         }
     }
 }

@@ -4,17 +4,20 @@
 //! keeping track of the *width* of the cut above it: the number of values live across it, for each
 //! class of registers. Source order is kept while the cuts fit the registers. If they do not, the
 //! block is scheduled again by the [strategies](list::Strategy) that raise and clone nodes, and the
-//! narrowest result wins. Cranelift assigns the registers and places whatever spills remain.
+//! result with the least stack [traffic] wins. Cranelift assigns the registers and places whatever spills remain.
 
 mod dependences;
 mod list;
+mod traffic;
 
 use cranelift_entity::SecondaryMap;
 use vsdgc_flow::{BlockId, Op, Reg};
-use vsdgc_midend::{Context, Pass};
+use vsdgc_midend::vsdg::Graph;
+use vsdgc_midend::{Context, Independence, Pass};
 
 use self::dependences::{Dependences, Usage};
 use self::list::{Order, Strategy};
+use self::traffic::traffic;
 use super::proceduralize::{ItemId, Procedure};
 
 /// The registers of each class: integer, then floating.
@@ -34,26 +37,34 @@ pub(super) type Schedule = SecondaryMap<BlockId, Vec<Step>>;
 /// Registers that the instructions themselves, and values that pass through, are likely to take.
 const RESERVED: Widths = [2, 1];
 
-pub(super) fn schedule(procedure: &mut Procedure, context: &mut Context) -> Schedule {
+pub(super) fn schedule(
+    graph: &Graph,
+    procedure: &mut Procedure,
+    context: &mut Context,
+) -> Schedule {
     let target = &context.settings.target;
     let registers = [target.integer_registers - RESERVED[0], target.float_registers - RESERVED[1]];
     let preserved = [target.preserved_integer_registers, target.preserved_float_registers];
     let relieve = context.allows(Pass::Pressure);
+    let mut independence = None;
     let mut usage = Usage::new(procedure);
     let mut schedule = Schedule::with_capacity(procedure.control.blocks().len());
     for block in procedure.control.blocks() {
         if procedure.contents[block].is_empty() {
             continue;
         }
-        let dependences = Dependences::new(procedure, block, &mut usage);
-        let attempt = |strategy| list::schedule(&dependences, strategy, registers, preserved);
-        let mut best = attempt(Strategy::Source);
+        let strict = Dependences::new(procedure, block, &mut usage, None);
+        let mut best = list::schedule(&strict, Strategy::Source, registers);
         if relieve && best.overflows {
-            let narrowest = [Strategy::Adaptive, Strategy::DepthFirst]
-                .map(attempt)
-                .into_iter()
-                .min_by_key(|order| order.excess);
-            if let Some(order) = narrowest.filter(|order| order.excess < best.excess) {
+            let independence =
+                independence.get_or_insert_with(|| Independence::new(graph, context));
+            let loose = Dependences::new(procedure, block, &mut usage, Some(independence));
+            let cost = |order: &Order| traffic(&loose, order, registers, preserved);
+            let orders = [Strategy::Adaptive, Strategy::DepthFirst, Strategy::Clustered]
+                .map(|strategy| list::schedule(&loose, strategy, registers));
+            if let Some(order) =
+                orders.into_iter().min_by_key(cost).filter(|order| cost(order) < cost(&best))
+            {
                 let pos = procedure.items[order.steps[order.steps.len() / 2].item].inst().pos;
                 context.report.remark(Pass::Pressure, pos, || {
                     "the code around here was reordered to need fewer registers".to_owned()

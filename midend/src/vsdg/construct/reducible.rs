@@ -5,8 +5,9 @@
 //! which switches on it. The sequentializer's splitting phase turns that back into direct jumps.
 
 use cranelift_entity::SecondaryMap;
-use vsdgc_flow::analysis::{Dominators, Edges};
-use vsdgc_flow::{BlockId, Case, Function, Inst, Op, Pos, Terminator, Type};
+use rustc_hash::FxHashMap;
+use vsdgc_flow::analysis::{Dominators, Edges, MergePoints};
+use vsdgc_flow::{BlockId, Case, Function, Inst, Op, Pos, Reg, Terminator, Type};
 
 /// Within cycles nested this deeply, all remaining cycles share one header. That bounds the work.
 const NESTING_LIMIT: u32 = 6;
@@ -25,13 +26,14 @@ pub(super) fn make_reducible(function: &mut Function) -> (Edges, Dominators) {
         return (edges, dominators);
     }
 
+    let merged = MergePoints::new(function, &edges, &dominators);
     let mut components = Components { edges: &edges, groups: SecondaryMap::new(), count: 0 };
     let mut pending = vec![(edges.order().to_vec(), 0)];
     while let Some((blocks, depth)) = pending.pop() {
         for mut cycle in components.cycles(&blocks) {
             let entries = components.entries(&cycle, depth >= NESTING_LIMIT);
             if entries.len() > 1 {
-                add_header(function, &edges, &entries);
+                add_header(function, &edges, &merged, &entries);
             }
             for &entry in &entries {
                 components.groups[entry] = None;
@@ -104,34 +106,55 @@ impl Components<'_> {
 }
 
 /// Sends every jump to one of `entries` through a new block that switches to it.
-fn add_header(function: &mut Function, edges: &Edges, entries: &[BlockId]) {
+///
+/// The registers that an entry merges travel in carriers that all the entries share. Otherwise the
+/// loop would have a variable for each register of each entry, and be quadratic in size.
+fn add_header(function: &mut Function, edges: &Edges, merged: &MergePoints, entries: &[BlockId]) {
     let selector = function.regs.push(Type::I32);
     let header = function.add_block();
-    let mut sources: Vec<_> =
-        entries.iter().flat_map(|&entry| edges.predecessors(entry)).copied().collect();
-    sources.sort_unstable();
-    sources.dedup();
-    let indices: rustc_hash::FxHashMap<_, _> = entries.iter().copied().zip(0..).collect();
-    for source in sources {
-        for position in 0..function.blocks[source].terminator.targets().len() {
-            let Some(&index) = indices.get(&function.blocks[source].terminator.targets()[position])
-            else {
-                continue;
-            };
-            let setter = function.add_block();
-            function.blocks[setter].insts.push(Inst::new(
-                Some(selector),
-                Op::Const(index),
-                &[],
+    let mut carriers = FxHashMap::<(Type, usize), Reg>::default();
+    let mut departures = FxHashMap::default();
+    let mut targets = Vec::new();
+    for (index, &entry) in (0..).zip(entries) {
+        let mut counts = FxHashMap::<Type, usize>::default();
+        let mut departure = vec![Inst::new(Some(selector), Op::Const(index), &[], Pos::NONE)];
+        let arrival = function.add_block();
+        for &reg in merged.at(entry) {
+            let ty = function.regs[reg];
+            let count = counts.entry(ty).and_modify(|count| *count += 1).or_default();
+            let carrier = *carriers.entry((ty, *count)).or_insert_with(|| function.regs.push(ty));
+            departure.push(Inst::new(Some(carrier), Op::Copy, &[reg], Pos::NONE));
+            function.blocks[arrival].insts.push(Inst::new(
+                Some(reg),
+                Op::Copy,
+                &[carrier],
                 Pos::NONE,
             ));
-            function.blocks[setter].terminator = Terminator::Jump(header);
-            function.blocks[source].terminator.targets_mut()[position] = setter;
         }
+        function.blocks[arrival].terminator = Terminator::Jump(entry);
+        departures.insert(entry, departure);
+        targets.push(arrival);
     }
     let cases = (1..entries.len() as u32)
         .map(|arm| Case { low: arm.into(), high: arm.into(), arm })
         .collect();
-    function.blocks[header].terminator =
-        Terminator::Switch { value: selector, cases, targets: entries.to_vec() };
+    function.blocks[header].terminator = Terminator::Switch { value: selector, cases, targets };
+
+    let mut sources: Vec<_> =
+        entries.iter().flat_map(|&entry| edges.predecessors(entry)).copied().collect();
+    sources.sort_unstable();
+    sources.dedup();
+    for source in sources {
+        for position in 0..function.blocks[source].terminator.targets().len() {
+            let Some(insts) =
+                departures.get(&function.blocks[source].terminator.targets()[position])
+            else {
+                continue;
+            };
+            let departure = function.add_block();
+            function.blocks[departure].insts = insts.clone();
+            function.blocks[departure].terminator = Terminator::Jump(header);
+            function.blocks[source].terminator.targets_mut()[position] = departure;
+        }
+    }
 }
