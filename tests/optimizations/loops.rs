@@ -217,3 +217,31 @@ fn a_stored_value_is_carried_to_the_iteration_that_would_load_it() {
 fn a_stored_value_that_may_be_overwritten_is_not_carried() {
     running_sum("other[4] = 0;").returns(6 + 7 + 8);
 }
+
+#[test]
+fn a_recurrence_does_not_demand_a_call_that_the_loop_may_skip() {
+    Example::new(
+        "int f(int n, int *p) {
+             for (int i = 1; i < n; i++) if (i == 9) *p = i * costly(n);
+             return 0;
+         }",
+    )
+    .given([4, 0])
+    .does(Calls("costly"), 0);
+}
+
+#[test]
+fn reassociation_gathers_the_invariants_of_a_sum() {
+    Example::new(
+        "int f(unsigned n, unsigned a, unsigned b) {
+             unsigned s = 1;
+             do s = s * s ^ a ^ b; while (--n);
+             return s;
+         }",
+    )
+    .given([4, 6, 4])
+    .returns(15131)
+    .does(Of(Xor), 1 + 4)
+    .without(Pass::Reassociation)
+    .does(Of(Xor), 2 * 4);
+}

@@ -264,7 +264,12 @@ impl Rewrite for Forwarding<'_> {
                 (twin, "this result is shared with an earlier one")
             }
             (_, location) => {
-                let unchanged = self.find(state, &location?)? == (rebuild.input(node, 2), 0);
+                // A store of another type changes what later accesses may assume, if not the bytes.
+                let stored = (rebuild.input(node, 2), location);
+                let unchanged = location.is_some()
+                    && self.memories[state]
+                        .iter()
+                        .any(|known| (known.value, known.location) == stored);
                 (unchanged.then_some(state)?, "memory already holds the value stored here")
             }
         };

@@ -63,7 +63,8 @@ pub(super) fn linear_step(graph: &Graph, node: NodeId) -> Option<(Binary, NodeId
         return None;
     };
     let (varying, invariant, _) = varying_and_invariant(graph, node)?;
-    Some((operator, varying, invariant))
+    // A recurrence would demand the invariant before the loop, where the program may not.
+    (!graph.is_dear(invariant)).then_some((operator, varying, invariant))
 }
 
 /// The new initial value and step of the old `node`.

@@ -7,18 +7,15 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 use vsdgc_flow::{Binary, BlockId, Convert, Function, Globals, Inst, Op, Pos, Reg, Type};
 use vsdgc_midend::vsdg::{Graph, Kind, NodeId, Sort, View};
-use vsdgc_midend::{Context, Goal, Pass, Report};
+use vsdgc_midend::{Context, Report};
 
 use super::control::Point;
 use super::demand::Strategy;
 use super::outline;
-use super::sites::{Freedom, Site, Sites};
+use super::sites::Sites;
 use super::skeleton::Skeleton;
 use super::values::{Leaf, Values};
 use super::{Item, ItemId, Procedure, Role};
-
-/// How many blocks a load may sink through.
-const SINKING_LIMIT: usize = 16;
 
 /// An operand of one of an item's instructions.
 #[derive(Clone, Copy)]
@@ -36,7 +33,6 @@ struct Placement<'a> {
     function: Function,
     items: PrimaryMap<ItemId, Item>,
     uses: SecondaryMap<NodeId, SmallVec<[Use; 2]>>,
-    earliest: SecondaryMap<NodeId, BlockId>,
     /// The block in which each node of the VSDG was written.
     written: SecondaryMap<NodeId, Option<BlockId>>,
     /// The registers of the parameters, φs and results.
@@ -53,21 +49,7 @@ pub(super) fn place(
 ) -> Procedure {
     let control = &skeleton.control;
     let selector_phis = outline::entry_selectors(vsdg, values, control);
-    let mut transit = SecondaryMap::new();
-    for block in selector_phis.iter().filter_map(|&phi| values.block_of(phi)) {
-        transit[block] = true;
-        transit[control.parent(block)] |= control.is_header(block);
-    }
-    let sink = context.allows(Pass::Sinking);
-    let sites = Sites {
-        control,
-        preorder: control.preorder(),
-        transit,
-        calling: outline::calling_loops(vsdg, control),
-        hoist: context.allows(Pass::LoopInvariants),
-        sink,
-        clone: sink && context.settings.goal != Goal::Size || !selector_phis.is_empty(),
-    };
+    let sites = Sites::new(vsdg, control, values, strategies, &selector_phis, context);
     let mut placement = Placement {
         globals: context.globals,
         values,
@@ -76,7 +58,6 @@ pub(super) fn place(
         function: outline::empty_function(vsdg, control),
         items: PrimaryMap::with_capacity(values.graph.node_count()),
         uses: SecondaryMap::with_capacity(values.graph.node_count()),
-        earliest: earliest_blocks(values, strategies),
         written: written_blocks(vsdg, &skeleton),
         fixed: FxHashMap::default(),
         report: &mut context.report,
@@ -96,24 +77,6 @@ pub(super) fn place(
         contents[item.block].push(id);
     }
     Procedure { function, control: skeleton.control, items, contents, selectors }
-}
-
-fn earliest_blocks(
-    values: &Values,
-    strategies: &SecondaryMap<NodeId, Strategy>,
-) -> SecondaryMap<NodeId, BlockId> {
-    let mut earliest = SecondaryMap::with_default(Function::ENTRY);
-    for node in values.nodes() {
-        let own = if let Strategy::Eager(point) = strategies[node] {
-            Some(point.block)
-        } else {
-            values.block_of(node)
-        };
-        earliest[node] = own
-            .or(values.args(node).iter().map(|&arg| earliest[arg]).max())
-            .unwrap_or(Function::ENTRY);
-    }
-    earliest
 }
 
 /// Nodes are numbered in source order, so each was written in the block of the state before it.
@@ -281,27 +244,34 @@ impl Placement<'_> {
         }
 
         uses.sort_by_key(|use_| self.sites.preorder[self.block_of(use_)]);
-        let written = self.written[values.origins[node.index()]];
-        let advances = uses.iter().any(|use_| self.is_back_edge(use_));
-        for (block, served) in self.choose_sites(node, op, &uses, written.filter(|_| !advances)) {
+        // A loop variable's next value comes last, so that the two are never live together.
+        let origin = values.origins[node.index()];
+        let written =
+            self.written[origin].filter(|_| !uses.iter().any(|use_| self.is_back_edge(use_)));
+        let blocks: SmallVec<[BlockId; 8]> = uses.iter().map(|use_| self.block_of(use_)).collect();
+        let stays = written.filter(|_| !self.sites.sink || self.frees_registers(node));
+        for (block, served) in self.sites.choose(node, &blocks, stays, self.report) {
             let served = &uses[served];
-            // A loop variable's next value comes last, so that the two are never live together.
-            let first_user = served
-                .iter()
-                .filter(|use_| self.block_of(use_) == block)
-                .map(|use_| self.items[use_.item].rank)
-                .min();
-            let rank = if written == Some(block) && !advances {
-                values.origins[node.index()].as_u32()
-            } else {
-                first_user.unwrap_or(u32::MAX)
-            };
+            let users =
+                served.iter().map(|use_| &self.items[use_.item]).filter(|user| user.block == block);
+            let first_user = users.map(|user| user.rank).min().unwrap_or(u32::MAX);
+            let rank = if written == Some(block) { origin.as_u32() } else { first_user };
             let reg = self.register(node);
             self.satisfy(served, reg);
             let item =
                 self.add_item((block, self.role(node, block), rank), Some(reg), op, &args, pos);
-            self.items[item].node = Some(values.origins[node.index()]);
+            self.items[item].node = Some(origin);
         }
+    }
+
+    /// Whether computing `node` early is likely to end more live ranges than it starts: it has
+    /// several operands in registers, or one that so far nothing else uses.
+    fn frees_registers(&self, node: NodeId) -> bool {
+        let values = self.values;
+        let is_computed = |arg: NodeId| !values.args(arg).is_empty();
+        let mut args = values.args(node).iter().copied();
+        args.clone().filter(|&arg| is_computed(arg) || values.leaf(arg).is_some()).count() > 1
+            || args.any(|arg| is_computed(arg) && self.uses[arg].is_empty())
     }
 
     fn is_back_edge(&self, use_: &Use) -> bool {
@@ -343,97 +313,6 @@ impl Placement<'_> {
             (_, Strategy::Eager(point)) => Role::Anchored { effects: after(point), reads: false },
             (_, Strategy::Lazy) => Role::Lazy,
             (_, Strategy::Free) => Role::Floating,
-        }
-    }
-
-    fn choose_sites(
-        &mut self,
-        node: NodeId,
-        op: Op,
-        uses: &[Use],
-        written: Option<BlockId>,
-    ) -> Vec<Site> {
-        let (values, control, earliest) = (self.values, self.sites.control, self.earliest[node]);
-        let blocks: SmallVec<[BlockId; 8]> = uses.iter().map(|use_| self.block_of(use_)).collect();
-        let top = control.common_dominator(blocks[0], blocks[blocks.len() - 1]);
-        let only = match (values.leaf(node), self.strategies[node]) {
-            // Only the paths that pass through that block ask for it.
-            _ if !control.dominates(earliest, top) => earliest,
-            (_, Strategy::Eager(_)) => earliest,
-            (_, Strategy::Lazy) => self.sites.preheaders(top, earliest).last().unwrap_or(top),
-            (Some(&Leaf::Anchored(Op::Load(_) | Op::Call(_), point, _)), _) => {
-                self.sunk_read(point, top)
-            }
-            (leaf, Strategy::Free) => {
-                // Sinking a node trades its live range for those of its operands.
-                let held = values
-                    .args(node)
-                    .iter()
-                    .filter(|&&arg| values.leaf(arg).is_some() || !values.args(arg).is_empty());
-                let origin = written.filter(|_| {
-                    !self.sites.sink
-                        || held.count() > 1
-                        || values.args(node).iter().any(|&arg| self.is_private(arg))
-                });
-                let cheap =
-                    leaf.is_none() && values.graph.cost(node) <= 1 && !matches!(op, Op::Symbol(_));
-                let mut sites = Vec::new();
-                self.sites.choose(&blocks, Freedom { earliest, origin, cheap }, &mut sites);
-                self.describe(node, &sites, top);
-                return sites;
-            }
-        };
-        vec![(only, 0..uses.len())]
-    }
-
-    /// Whether `node` is computed, and so far for nothing but the node being placed.
-    fn is_private(&self, node: NodeId) -> bool {
-        !self.values.args(node).is_empty() && self.uses[node].is_empty()
-    }
-
-    /// Moves a read towards `user` for as long as no effect and no other path comes between.
-    fn sunk_read(&mut self, anchor: Point, user: BlockId) -> BlockId {
-        let control = self.sites.control;
-        let mut block = anchor.block;
-        let mut best = block;
-        for _ in
-            0..if self.sites.sink && anchor == control.end_of(block) { SINKING_LIMIT } else { 0 }
-        {
-            if block == user || block != anchor.block && !control[block].effects.is_empty() {
-                break;
-            }
-            block = control.highest_from(user, BlockId::new(block.index() + 1));
-            if control[block].sources.len() > 1 {
-                break;
-            }
-            best = block;
-        }
-        self.report.count(Pass::Sinking, usize::from(best != anchor.block));
-        best
-    }
-
-    fn describe(&mut self, node: NodeId, sites: &[Site], top: BlockId) {
-        let (control, pos) = (self.sites.control, self.values.graph.pos(node));
-        match sites {
-            [(block, _)]
-                if *block < top
-                    && control[*block].header != control[top].header
-                    && control[top].header.is_some() =>
-            {
-                self.report.remark(Pass::LoopInvariants, pos, || {
-                    "this expression was hoisted out of its loop".to_owned()
-                });
-            }
-            [_, _, ..] => {
-                let message = || {
-                    format!(
-                        "this expression was cloned into the {} branches that use it",
-                        sites.len()
-                    )
-                };
-                self.report.remark(Pass::Sinking, pos, message);
-            }
-            _ => {}
         }
     }
 }

@@ -7,11 +7,18 @@
 
 use std::ops::Range;
 
-use cranelift_entity::{PrimaryMap, SecondaryMap};
-use vsdgc_flow::BlockId;
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+use vsdgc_flow::{BlockId, Function, Op};
+use vsdgc_midend::vsdg::{Graph, Kind, NodeId};
+use vsdgc_midend::{Context, Goal, Pass, Report};
 
-use super::Control;
+use super::control::{Control, Point};
+use super::demand::Strategy;
+use super::outline;
+use super::values::{Leaf, Values};
 
+/// How many blocks a load may sink through.
+const SINKING_LIMIT: usize = 16;
 /// Copies are made only if together they run less than this share as often as one would.
 const WORTH_CLONING: f64 = 0.85;
 /// A node stays where it was written unless another block runs less than this share as often.
@@ -19,13 +26,13 @@ const WORTH_SINKING: f64 = 0.75;
 
 /// What may be done with one node.
 #[derive(Clone, Copy)]
-pub(super) struct Freedom {
+struct Freedom {
     /// The first block in which it can run.
-    pub(super) earliest: BlockId,
+    earliest: BlockId,
     /// Where it was written, if leaving it there is likely to keep fewer values live.
-    pub(super) origin: Option<BlockId>,
+    origin: Option<BlockId>,
     /// It is no dearer to recompute than to reload, so it stays in a loop that makes calls.
-    pub(super) cheap: bool,
+    cheap: bool,
 }
 
 /// A block that computes the node, and the uses that it serves.
@@ -33,14 +40,18 @@ pub(super) type Site = (BlockId, Range<usize>);
 
 pub(super) struct Sites<'a> {
     pub(super) control: &'a Control,
+    values: &'a Values,
+    strategies: &'a SecondaryMap<NodeId, Strategy>,
+    /// The first block in which each node's operands exist.
+    earliest: SecondaryMap<NodeId, BlockId>,
     pub(super) preorder: PrimaryMap<BlockId, u32>,
     /// The blocks that will be bypassed, and so should stay empty.
-    pub(super) transit: SecondaryMap<BlockId, bool>,
+    transit: SecondaryMap<BlockId, bool>,
     /// The headers of the loops that usually make a call.
-    pub(super) calling: SecondaryMap<BlockId, bool>,
-    pub(super) hoist: bool,
+    calling: SecondaryMap<BlockId, bool>,
+    hoist: bool,
     pub(super) sink: bool,
-    pub(super) clone: bool,
+    clone: bool,
 }
 
 /// A fork whose branches are still being visited.
@@ -52,9 +63,119 @@ struct Fork {
     cost: f64,
 }
 
-impl Sites<'_> {
-    /// The sites for uses in the blocks `uses`, which are in preorder and below the earliest block.
-    pub(super) fn choose(&self, uses: &[BlockId], freedom: Freedom, sites: &mut Vec<Site>) {
+fn earliest_blocks(
+    values: &Values,
+    strategies: &SecondaryMap<NodeId, Strategy>,
+) -> SecondaryMap<NodeId, BlockId> {
+    let mut earliest = SecondaryMap::with_default(Function::ENTRY);
+    for node in values.nodes() {
+        let own = if let Strategy::Eager(point) = strategies[node] {
+            Some(point.block)
+        } else {
+            values.block_of(node)
+        };
+        earliest[node] = own
+            .or(values.args(node).iter().map(|&arg| earliest[arg]).max())
+            .unwrap_or(Function::ENTRY);
+    }
+    earliest
+}
+
+impl<'a> Sites<'a> {
+    /// The blocks of the φs `selectors` will be bypassed.
+    pub(super) fn new(
+        vsdg: &Graph,
+        control: &'a Control,
+        values: &'a Values,
+        strategies: &'a SecondaryMap<NodeId, Strategy>,
+        selectors: &[NodeId],
+        context: &Context,
+    ) -> Self {
+        let mut transit = SecondaryMap::new();
+        for block in selectors.iter().filter_map(|&phi| values.block_of(phi)) {
+            transit[block] = true;
+            transit[control.parent(block)] |= control.is_header(block);
+        }
+        let sink = context.allows(Pass::Sinking);
+        Sites {
+            control,
+            values,
+            strategies,
+            earliest: earliest_blocks(values, strategies),
+            preorder: control.preorder(),
+            transit,
+            calling: outline::calling_loops(vsdg, control),
+            hoist: context.allows(Pass::LoopInvariants),
+            sink,
+            clone: sink && context.settings.goal != Goal::Size || !selectors.is_empty(),
+        }
+    }
+
+    /// The sites of `node`, whose uses are in the blocks `uses`, in preorder.
+    pub(super) fn choose(
+        &self,
+        node: NodeId,
+        uses: &[BlockId],
+        origin: Option<BlockId>,
+        report: &mut Report,
+    ) -> Vec<Site> {
+        let (graph, control, earliest) = (&self.values.graph, self.control, self.earliest[node]);
+        let top = control.common_dominator(uses[0], uses[uses.len() - 1]);
+        let only = match (self.values.leaf(node), self.strategies[node]) {
+            // Only the paths that pass through that block ask for it.
+            _ if !control.dominates(earliest, top) => earliest,
+            (_, Strategy::Eager(_)) => earliest,
+            (_, Strategy::Lazy) => self.preheaders(top, earliest).last().unwrap_or(top),
+            (Some(&Leaf::Anchored(Op::Load(_) | Op::Call(_), anchor, _)), _) => {
+                let block = self.sunk_read(anchor, top);
+                report.count(Pass::Sinking, usize::from(block != anchor.block));
+                block
+            }
+            (leaf, Strategy::Free) => {
+                let is_thread_local = matches!(graph.kind(node), Kind::Pure(Op::Symbol(_)));
+                let cheap = leaf.is_none() && graph.cost(node) <= 1 && !is_thread_local;
+                let mut sites = Vec::new();
+                self.cheapest(uses, Freedom { earliest, origin, cheap }, &mut sites);
+                self.describe(node, &sites, top, report);
+                return sites;
+            }
+        };
+        vec![(only, 0..uses.len())]
+    }
+
+    /// Moves a read towards `user` for as long as no effect and no other path comes between.
+    fn sunk_read(&self, anchor: Point, user: BlockId) -> BlockId {
+        let control = self.control;
+        if !self.sink || anchor != control.end_of(anchor.block) {
+            return anchor.block;
+        }
+        let next = |&block: &BlockId| {
+            let is_clear = block == anchor.block || control[block].effects.is_empty();
+            let below = (block != user && is_clear)
+                .then(|| control.highest_from(user, BlockId::new(block.index() + 1)));
+            below.filter(|&below| control[below].sources.len() == 1)
+        };
+        std::iter::successors(Some(anchor.block), next)
+            .take(SINKING_LIMIT)
+            .last()
+            .unwrap_or(anchor.block)
+    }
+
+    fn describe(&self, node: NodeId, sites: &[Site], top: BlockId, report: &mut Report) {
+        let (control, pos, count) = (self.control, self.values.graph.pos(node), sites.len());
+        if count > 1 {
+            report.remark(Pass::Sinking, pos, || {
+                format!("this expression was cloned into {count} branches")
+            });
+        } else if control[sites[0].0].header < control[top].header {
+            report.remark(Pass::LoopInvariants, pos, || {
+                "this expression was hoisted out of its loop".to_owned()
+            });
+        }
+    }
+
+    /// The cheapest sites for a node that may be copied.
+    fn cheapest(&self, uses: &[BlockId], freedom: Freedom, sites: &mut Vec<Site>) {
         let control = self.control;
         let top = control.common_dominator(uses[0], uses[uses.len() - 1]);
         if !self.clone || top == uses[0] {
@@ -121,11 +242,7 @@ impl Sites<'_> {
     }
 
     /// The preheaders of the loops around `block` that start after `earliest`, from the inside out.
-    pub(super) fn preheaders(
-        &self,
-        block: BlockId,
-        earliest: BlockId,
-    ) -> impl Iterator<Item = BlockId> {
+    fn preheaders(&self, block: BlockId, earliest: BlockId) -> impl Iterator<Item = BlockId> {
         let outwards = std::iter::successors(self.control.preheader(block), |&inner| {
             self.control.preheader(inner)
         });

@@ -18,7 +18,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use vsdgc_flow::analysis::{Dominators, Edges, Lists, LoopId, Loops};
-use vsdgc_flow::{BlockId, Function, Inst, Likely, Op, Reg, Terminator};
+use vsdgc_flow::{BlockId, Function, Inst, Likely, Op, Pos, Reg, Terminator};
 
 use super::rename::Merges;
 use crate::Context;
@@ -166,7 +166,13 @@ impl Gating<'_, '_> {
         self.label(followers);
         self.label(&[header]);
         let repeat = self.label_of(header);
-        let pos = self.function.blocks[header].pos;
+        let block = &self.function.blocks[header];
+        let pos = block
+            .insts
+            .iter()
+            .map(|inst| inst.pos)
+            .find(|&pos| pos != Pos::NONE)
+            .unwrap_or(block.pos);
         self.graph.pos = pos;
         let head = self.graph.theta_head(state);
         let variables: Values = initial.iter().map(|&value| self.graph.mu(head, value)).collect();
