@@ -44,6 +44,7 @@ passes! {
     Purity "purity" "Infers what calls may do, and which static data is never written",
     ThreadJumps "thread-jumps" "Sends a jump straight to where its known values will take it",
     SwitchTables "switch-tables" "Turns switches into table loads, and table loads into switches",
+    MergeTests "merge-tests" "Merges tests of one value into a range test or a switch",
     Rotate "rotate" "Moves the test of a loop to its tail, behind a guard",
     Unswitch "unswitch" "Copies a loop for each outcome of an invariant test",
     Unroll "unroll" "Copies loop bodies",

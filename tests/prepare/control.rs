@@ -108,3 +108,12 @@ fn computed_goto_needs_no_table_of_labels() {
     );
     assert_eq!(outcome.loads(), 0);
 }
+
+#[test]
+fn tests_of_one_value_take_one_branch() {
+    for test in ["c >= '0' && c <= '9'", "c == '1' || c == '3' || c == '7'"] {
+        let source =
+            format!("int main(void) {{ char c = opaque('7'); return {test} ? opaque(1) : 0; }}");
+        assert_eq!(check(&source).after.branches(), 1, "{test}");
+    }
+}

@@ -59,3 +59,13 @@ fn private_data_that_is_never_written_folds() {
     assert_eq!((outcome.loads(), outcome.after.branches()), (1, 0));
     assert!(!outcome.module.to_string().contains("counter"));
 }
+
+#[test]
+fn a_buffer_that_is_only_copied_moves_whole() {
+    let outcome = check(
+        "#include <string.h>
+         char text[32] = \"abcdefghijklmnopqrstuvwxyz\";
+         int main(void) { char buffer[16]; memcpy(buffer, text, 16); memcpy(text + 1, buffer, 16); return text[16]; }",
+    );
+    assert_eq!((outcome.loads(), outcome.stores(), outcome.intrinsics()), (2, 1, 0));
+}

@@ -105,6 +105,7 @@ fn reshape(function: &mut Function, unit: &mut Unit) {
     }
     unit.apply(Pass::SwitchTables, function, switches::switch_on_indices);
     unit.apply(Pass::ThreadJumps, function, thread::thread_jumps);
+    unit.apply(Pass::MergeTests, function, switches::merge_tests);
     if has_loops && unit.goal() != Goal::Size {
         unit.apply(Pass::Rotate, function, loops::rotate_loops);
     }

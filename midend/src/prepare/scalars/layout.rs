@@ -15,6 +15,8 @@ const FIELD_LIMIT: usize = 64;
 const FILLER_LIMIT: usize = 8;
 /// Through how many copies between slots the fields of one are made known to the next.
 const SHARING_ROUNDS: usize = 4;
+/// The widest type that a register moves at once.
+const VECTOR: Type = Type::F128;
 
 /// Bytes of a slot that one register holds. Every load and store lies inside one piece.
 #[derive(Clone)]
@@ -46,6 +48,8 @@ struct Usage {
     copied: Vec<Range<u64>>,
     /// The number of copies and fills.
     bulk_operations: usize,
+    /// One of them covers only part of a vector.
+    splits_vector: bool,
 }
 
 struct Survey<'a> {
@@ -116,13 +120,12 @@ impl Survey<'_> {
                 usage.fields.insert((place.offset, ty));
             }
             (Op::Intrinsic(Intrinsic::MemCopy | Intrinsic::MemMove | Intrinsic::MemSet), 0) => {
-                range(self.constants.bits(inst.args[2])?)?;
-                usage.bulk_operations += 1;
+                usage.note_bulk(&range(self.constants.bits(inst.args[2])?)?);
             }
             (Op::Intrinsic(Intrinsic::MemCopy | Intrinsic::MemMove), 1) => {
                 let length = self.constants.bits(inst.args[2])?;
-                usage.copied.push(range(length)?);
-                usage.bulk_operations += 1;
+                usage.note_bulk(&range(length)?);
+                usage.copied.extend(range(length));
                 let destination = Place::of(inst.args[0], self.constants);
                 self.links.extend(destination.map(|destination| (place, destination, length)));
             }
@@ -155,6 +158,21 @@ impl Survey<'_> {
 }
 
 impl Usage {
+    fn note_bulk(&mut self, bytes: &Range<u64>) {
+        self.bulk_operations += 1;
+        self.splits_vector |= !(bytes.start | bytes.end).is_multiple_of(VECTOR.bytes().into());
+    }
+
+    /// Pieces for bytes that are only copied. A buffer that nothing looks into is held in vectors.
+    fn fillers(&self, bytes: Range<u64>) -> impl Iterator<Item = Piece> {
+        let size = u64::from(VECTOR.bytes());
+        let is_opaque = self.fields.is_empty() && !self.splits_vector;
+        let rest = if is_opaque { bytes.end } else { bytes.start };
+        let vectors = (bytes.start..rest).step_by(size as usize);
+        let vectors = vectors.map(move |start| Piece { bytes: start..start + size, ty: VECTOR });
+        vectors.chain(words(rest..bytes.end)).take(FILLER_LIMIT + 1)
+    }
+
     fn pieces(&self) -> Option<Vec<Piece>> {
         if self.escapes || self.fields.len() > FIELD_LIMIT {
             return None;
@@ -165,10 +183,10 @@ impl Usage {
             let mut start = copied.start;
             let mut fillers = Vec::new();
             for piece in &pieces {
-                fillers.extend(words(start..piece.bytes.start.min(copied.end)).take(limit + 1));
+                fillers.extend(self.fillers(start..piece.bytes.start.min(copied.end)));
                 start = start.max(piece.bytes.end);
             }
-            pieces.extend(fillers.into_iter().chain(words(start..copied.end).take(limit + 1)));
+            pieces.extend(fillers.into_iter().chain(self.fillers(start..copied.end)));
             pieces.sort_by_key(|piece| piece.bytes.start);
             if pieces.len() > limit {
                 return None;

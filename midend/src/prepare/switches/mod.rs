@@ -1,9 +1,11 @@
-//! Trades switches and constant tables for each other, whichever way removes a step.
+//! Trades switches, constant tables and chains of tests for each other, whichever way saves steps.
 
 mod from_table;
+mod from_tests;
 mod to_table;
 
 pub(super) use from_table::switch_on_indices;
+pub(super) use from_tests::merge_tests;
 pub(super) use to_table::look_up_constants;
 
 use vsdgc_flow::{BlockId, Function, Terminator};
