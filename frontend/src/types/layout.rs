@@ -196,7 +196,9 @@ impl Types {
         let limit = packing.limit.unwrap_or(u32::MAX);
         let start = request.alignment.map_or(next, |asked| align(next, asked.min(limit)));
         let may_straddle = request.packed || packing.packed || packing.limit.is_some();
-        let straddles = start % (u128::from(natural) * 8) + width > self.bits_of(request.ty);
+        // It may touch no more units of its type's alignment than fit in its type.
+        let unit = u128::from(natural) * 8;
+        let straddles = (start % unit + width).div_ceil(unit) > self.bits_of(request.ty) / unit;
         if straddles && !may_straddle { align(start, natural) } else { start }
     }
 

@@ -16,6 +16,8 @@ struct empty {};
 union bits { char c; int i : 17; };
 typedef long loose __attribute__((aligned(1)));
 struct loosely { char c; loose l; };
+typedef short strict __attribute__((aligned(8)));
+struct strictly { char a : 1; strict b : 7; };
 #pragma pack(push, 2)
 struct pragma { char c; long l; int a : 30, b : 30; };
 #pragma pack(pop)
@@ -35,6 +37,7 @@ int main(void) {
     CHECK(0, sizeof(struct empty));
     CHECK(4, sizeof(union bits));
     CHECK(9, sizeof(struct loosely));
+    CHECK(16, sizeof(struct strictly));
     CHECK(18, sizeof(struct pragma));
     CHECK(4, offsetof(struct atomic, a));
     CHECK(1, __alignof__(((struct packed *)0)->l));
