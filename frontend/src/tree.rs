@@ -98,7 +98,7 @@ pub(crate) enum ExprKind {
     AddressOf(ExprId),
     /// Stores a value in the object designated, and gives what it then holds.
     Assign(ExprId, ExprId),
-    /// Like `Assign`, where the value is computed from [`ExprKind::Previous`] and holds no `Modify`.
+    /// Like `Assign`, with a value that uses [`ExprKind::Previous`] and holds no `Modify`.
     Modify {
         target: ExprId,
         value: ExprId,

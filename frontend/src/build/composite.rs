@@ -185,12 +185,19 @@ impl Unit {
         let Some(helper) = self.complex_helper("mul", [a, b, c, d]) else {
             return self.compose(ty, &parts);
         };
-        let parts = parts.map(|part| self.save(part, steps));
+        // The parts are replaced one by one, so that they never need to be in memory.
+        let variables = parts.map(|part| self.spill(part, steps));
+        let parts = variables.map(|variable| self.load(variable));
         let failed = self.machine_compare(Compare::FUnordered, false, parts[0], parts[1]);
         let failed = self.expect(failed, false);
-        let (careful, plain) =
-            (self.call_helper(&helper, &[a, b, c, d], ty), self.compose(ty, &parts));
-        self.conditional(failed, careful, plain)
+        let (careful, mut repair) = (self.call_helper(&helper, &[a, b, c, d], ty), Steps::new());
+        for (variable, part) in variables.into_iter().zip(self.split(careful, &mut repair)) {
+            repair.push(self.assign(variable, part));
+        }
+        let nothing = self.nothing();
+        let repair = self.sequence(repair, nothing);
+        steps.push(self.when(failed, repair));
+        self.compose(ty, &parts)
     }
 
     fn complex_quotient(&mut self, left: Parts, right: Parts, ty: Type) -> ExprId {

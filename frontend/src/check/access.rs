@@ -18,10 +18,8 @@ impl Checker<'_> {
 
     pub(super) fn forbid_bit_field(&mut self, expr: ExprId, operator: &str) -> Checked<()> {
         if self.unit.field_of(expr).is_some_and(|field| field.bits.is_some()) {
-            return self.fail(
-                self.unit[expr].pos,
-                format!("'{operator}' cannot be applied to a bit-field"),
-            );
+            let message = format!("'{operator}' cannot be applied to a bit-field");
+            return self.fail(self.unit[expr].pos, message);
         }
         Ok(())
     }
@@ -45,10 +43,9 @@ impl Checker<'_> {
             (array, index)
         };
         if !self.types().is_pointer(self.unit.ty(pointer)) {
-            return self.fail(
-                self.unit.pos,
-                format!("a value of type {} cannot be subscripted", self.show_type_of(pointer)),
-            );
+            let message =
+                format!("a value of type {} cannot be subscripted", self.show_type_of(pointer));
+            return self.fail(self.unit.pos, message);
         }
         if !self.types().is_integer(self.unit.ty(index)) {
             return self.fail(self.unit[index].pos, "array subscript is not an integer");
@@ -138,10 +135,9 @@ impl Checker<'_> {
             } else {
                 ""
             };
-            return self.fail(
-                self.unit.pos,
-                format!("the operand of '->' has type {}, not a pointer{advice}", self.show(ty)),
-            );
+            let message =
+                format!("the operand of '->' has type {}, not a pointer{advice}", self.show(ty));
+            return self.fail(self.unit.pos, message);
         }
         let record = self.unit.dereference(pointer);
         self.member_access(record, name)
@@ -150,13 +146,11 @@ impl Checker<'_> {
     pub(super) fn dereference(&mut self, pointer: &ast::Expr) -> Checked {
         let pointer = self.value(pointer)?;
         if !self.types().is_pointer(self.unit.ty(pointer)) {
-            return self.fail(
-                self.unit.pos,
-                format!(
-                    "the operand of '*' has type {}, not a pointer",
-                    self.show_type_of(pointer)
-                ),
+            let message = format!(
+                "the operand of '*' has type {}, not a pointer",
+                self.show_type_of(pointer)
             );
+            return self.fail(self.unit.pos, message);
         }
         Ok(match self.unit.named_function(pointer) {
             Some(function) => self.unit.global(function),
@@ -220,10 +214,8 @@ impl Checker<'_> {
                     if !self.types().is_array(self.unit.ty(object))
                         || !self.types().is_integer(self.unit.ty(index))
                     {
-                        return self.fail(
-                            self.unit[index].pos,
-                            "'offsetof' needs an array and an integer here",
-                        );
+                        let message = "'offsetof' needs an array and an integer here";
+                        return self.fail(self.unit[index].pos, message);
                     }
                     let first = self.decay_or_load(object)?;
                     let address = self.unit.advance(first, index, false);

@@ -88,8 +88,8 @@ impl Checker<'_> {
     ) -> Checked<(AssemblyOperand, ExprId)> {
         let constraint = text(syntax.constraint);
         if constraint.contains(['=', '+']) != is_output {
-            return self
-                .fail(syntax.pos, "the constraint of an output, and of no input, has '=' or '+'");
+            let message = "the constraint of an output, and of no input, has '=' or '+'";
+            return self.fail(syntax.pos, message);
         }
         let written = self.expression(syntax.value)?;
         let (role, expr) = match is_output {

@@ -19,7 +19,7 @@ const IMPLEMENTED: &str = "_Noreturn alias aligned always_inline cleanup cold co
     nocommon nodiscard noinline noipa noreturn packed pure retain returns_twice section \
     transparent_union unused used vector_size visibility warn_unused_result weak weakref";
 
-/// Attributes that only permit optimizations or steer diagnostics, so that ignoring them is correct.
+/// Attributes that only permit optimizations or steer diagnostics, and so can be ignored.
 const HINTS: &str = "access alloc_align alloc_size artificial assume_aligned designated_init error \
     externally_visible fallthrough flatten format_arg gcc_struct hot leaf no_icf \
     no_instrument_function no_profile_instrument_function no_reorder no_sanitize \
@@ -247,10 +247,8 @@ impl Checker<'_> {
             _ => None,
         };
         let Some(ty) = ty else {
-            return self.fail(
-                mode.pos,
-                format!("the mode '{name}' does not apply to {}", self.show(base)),
-            );
+            let message = format!("the mode '{name}' does not apply to {}", self.show(base));
+            return self.fail(mode.pos, message);
         };
         match lanes.map(|(count, _)| count.parse::<u16>().unwrap_or(0)) {
             Some(count) => {
@@ -263,18 +261,16 @@ impl Checker<'_> {
 
     fn vector_type(&mut self, element: Type, size: u64, pos: Pos) -> Checked<Type> {
         if !self.types().is_real(element) || self.types().is_bool(element) {
-            return self
-                .fail(pos, format!("{} cannot be the element of a vector", self.show(element)));
+            let message = format!("{} cannot be the element of a vector", self.show(element));
+            return self.fail(pos, message);
         }
         let count = size / self.types().size_of(element);
         if !size.is_power_of_two() || count == 0 {
             return self.fail(pos, "the size of a vector must be its element's times a power of 2");
         }
         if count > limits::VECTOR_LENGTH {
-            return self.fail(
-                pos,
-                format!("a vector may have at most {} elements", limits::VECTOR_LENGTH),
-            );
+            let message = format!("a vector may have at most {} elements", limits::VECTOR_LENGTH);
+            return self.fail(pos, message);
         }
         Ok(self
             .unit

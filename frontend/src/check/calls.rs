@@ -35,10 +35,9 @@ impl Checker<'_> {
         let Some(function) =
             self.types().pointee(self.unit.ty(callee)).and_then(|it| self.types().as_function(it))
         else {
-            return self.fail(
-                pos,
-                format!("the called object has type {}, not a function", self.show_type_of(callee)),
-            );
+            let message =
+                format!("the called object has type {}, not a function", self.show_type_of(callee));
+            return self.fail(pos, message);
         };
         let named = self.unit.named_function(callee);
         let args = self.arguments(&function, named, args)?;
@@ -49,10 +48,9 @@ impl Checker<'_> {
             self.check_format(args[format], &args[function.params.len()..], function.params.len());
         }
         if !function.result.is_void() && !self.types().is_complete(function.result) {
-            return self.fail(
-                pos,
-                format!("the call returns the incomplete type {}", self.show(function.result)),
-            );
+            let message =
+                format!("the call returns the incomplete type {}", self.show(function.result));
+            return self.fail(pos, message);
         }
         let expansion =
             named.and_then(|named| self.expand_library_call(named, &args, function.result));
@@ -99,10 +97,9 @@ impl Checker<'_> {
     ) -> Reported {
         let amount = if given < wanted { "few" } else { "many" };
         let function = function.map_or("the function".to_owned(), |name| self.quote(name));
-        self.error(
-            self.unit.pos,
-            format!("too {amount} arguments to {function}: expected {wanted}, have {given}"),
-        )
+        let message =
+            format!("too {amount} arguments to {function}: expected {wanted}, have {given}");
+        self.error(self.unit.pos, message)
     }
 
     /// The function that a call of an undeclared name goes to.

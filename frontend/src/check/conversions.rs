@@ -80,7 +80,7 @@ impl Checker<'_> {
         self.promote_bit_field(object, value)
     }
 
-    /// A value of `object`. If that is a bit-field, the value is promoted now, while its width is known.
+    /// A value of `object`. That of a bit-field is promoted now, while its width is known.
     pub(super) fn promote_bit_field(&mut self, object: ExprId, value: ExprId) -> ExprId {
         match self.unit.field_of(object).and_then(|field| field.bits).map(|bits| bits.width) {
             Some(32) if !self.types().is_signed(self.unit.ty(object)) => {
@@ -151,11 +151,8 @@ impl Checker<'_> {
             _ => return self.convert_or_refuse(value, to, purpose),
         };
         if let Some((warning, complaint)) = complaint {
-            self.warn(
-                warning,
-                self.blame(value, purpose),
-                format!("{} {complaint}", self.describe(purpose, to, from)),
-            );
+            let message = format!("{} {complaint}", self.describe(purpose, to, from));
+            self.warn(warning, self.blame(value, purpose), message);
         }
         Ok(self.unit.convert(value, to))
     }
@@ -179,10 +176,8 @@ impl Checker<'_> {
                 return Ok(self.union_from_member(value, to, field));
             }
         }
-        self.fail(
-            self.blame(value, purpose),
-            format!("incompatible types in {}", self.describe(purpose, to, from)),
-        )
+        let message = format!("incompatible types in {}", self.describe(purpose, to, from));
+        self.fail(self.blame(value, purpose), message)
     }
 
     fn blame(&self, value: ExprId, purpose: Purpose) -> Pos {
@@ -261,20 +256,14 @@ impl Checker<'_> {
                 let is_variable =
                     matches!(self.unit[value].kind, ExprKind::Load(_) | ExprKind::Call(..));
                 if !same_size && is_variable && from.is(types.promote(from)) {
-                    self.warn(
-                        INT_TO_POINTER_CAST,
-                        pos,
-                        "cast to pointer from integer of different size",
-                    );
+                    let message = "cast to pointer from integer of different size";
+                    self.warn(INT_TO_POINTER_CAST, pos, message);
                 }
             }
             (Kind::Integer(_) | Kind::Enum(_), Kind::Pointer(_)) => {
                 if !same_size && matches!(types.kind(to), Kind::Integer(_)) {
-                    self.warn(
-                        POINTER_TO_INT_CAST,
-                        pos,
-                        "cast from pointer to integer of different size",
-                    );
+                    let message = "cast from pointer to integer of different size";
+                    self.warn(POINTER_TO_INT_CAST, pos, message);
                 }
             }
             _ if is_bits(to) && is_bits(from) && same_size => {
@@ -287,20 +276,18 @@ impl Checker<'_> {
                     .find(|it| types.compatible(it.ty.unqualified(), from))
                     .copied();
                 let Some(field) = field else {
-                    return self.fail(
-                        pos,
-                        format!(
-                            "{} has no member of type {} to cast to",
-                            self.show(to),
-                            self.show(from)
-                        ),
+                    let message = format!(
+                        "{} has no member of type {} to cast to",
+                        self.show(to),
+                        self.show(from)
                     );
+                    return self.fail(pos, message);
                 };
                 return Ok(self.union_from_member(value, to, &field));
             }
             _ => {
-                return self
-                    .fail(pos, format!("cannot cast {} to {}", self.show(from), self.show(to)));
+                let message = format!("cannot cast {} to {}", self.show(from), self.show(to));
+                return self.fail(pos, message);
             }
         }
         self.measurable(to, "cast", pos)?;

@@ -84,20 +84,16 @@ impl Checker<'_> {
         let is_typedef = specified.storage == Some(StorageClass::Typedef);
         let is_function = self.types().is_function(ty) && !is_typedef;
         if source.is_some() && (is_typedef || is_function) {
-            self.error(
-                name.pos,
-                format!("{} is not an object, so it cannot be initialized", self.quote(name.name)),
-            );
+            let message =
+                format!("{} is not an object, so it cannot be initialized", self.quote(name.name));
+            self.error(name.pos, message);
         }
         if (specified.inline || specified.no_return) && !is_function && !ty.is_error() {
-            self.warn(
-                CONSTRAINT,
-                name.pos,
-                format!(
-                    "{} is not a function, but has a function specifier",
-                    self.quote(name.name)
-                ),
+            let message = format!(
+                "{} is not a function, but has a function specifier",
+                self.quote(name.name)
             );
+            self.warn(CONSTRAINT, name.pos, message);
         }
         if self.function.is_some() && self.types().is_variably_modified(ty) {
             self.open_region(None, Some("the scope of a variably modified type"));
@@ -129,11 +125,8 @@ impl Checker<'_> {
         if let Some(earlier) = self.scopes.ordinary.find_here(name.name)
             && !matches!(earlier.value, Entity::Undeclared)
         {
-            self.conflict(
-                name.pos,
-                format!("redeclaration of {}", self.quote(name.name)),
-                earlier.pos,
-            );
+            let message = format!("redeclaration of {}", self.quote(name.name));
+            self.conflict(name.pos, message, earlier.pos);
         }
         self.scopes.ordinary.bind(name, entity).deprecated = attributes.deprecated;
     }
@@ -216,11 +209,8 @@ impl Checker<'_> {
         match (source, &global.definition) {
             (Some(_), Definition::Object(_)) => {
                 let earlier = global.pos;
-                Err(self.conflict(
-                    item.name.pos,
-                    format!("redefinition of {}", self.quote(item.name.name)),
-                    earlier,
-                ))
+                let message = format!("redefinition of {}", self.quote(item.name.name));
+                Err(self.conflict(item.name.pos, message, earlier))
             }
             (Some(source), _) => {
                 global.pos = item.name.pos;
@@ -256,10 +246,8 @@ impl Checker<'_> {
         if self.types().is_complete(ty) {
             return Ok(());
         }
-        self.fail(
-            name.pos,
-            format!("{} has incomplete type {}", self.quote(name.name), self.show(ty)),
-        )
+        let message = format!("{} has incomplete type {}", self.quote(name.name), self.show(ty));
+        self.fail(name.pos, message)
     }
 
     /// Defines the static object `id`, whose type the initializer may complete.
@@ -336,17 +324,19 @@ impl Checker<'_> {
         if self.types().size_of(ty) <= limits::AUTOMATIC_SIZE {
             return Ok(());
         }
-        self.fail(
-            pos,
-            format!("an automatic object may occupy at most {} bytes", limits::AUTOMATIC_SIZE),
-        )
+        let message =
+            format!("an automatic object may occupy at most {} bytes", limits::AUTOMATIC_SIZE);
+        self.fail(pos, message)
     }
 
     fn initialize_automatic(&mut self, local: LocalId, source: Source) -> Checked<Stmt> {
         let Local { ty, pos, .. } = self.unit.locals[local];
         if self.types().is_variable_length(ty) {
-            if !matches!(source, Source::Syntax(ast::Initializer::List(list)) if list.items.is_empty())
-            {
+            let list = match source {
+                Source::Syntax(ast::Initializer::List(list)) => Some(list),
+                _ => None,
+            };
+            if !list.is_some_and(|list| list.items.is_empty()) {
                 return self.fail(pos, "a variable length array can be initialized only by '{}'");
             }
             let array = self.unit.local(local);
@@ -417,10 +407,8 @@ impl Checker<'_> {
         {
             let text =
                 assertion.message.map(|it| format!(": \"{}\"", String::from_utf8_lossy(it.bytes)));
-            self.error(
-                assertion.pos,
-                format!("static assertion failed{}", text.unwrap_or_default()),
-            );
+            let message = format!("static assertion failed{}", text.unwrap_or_default());
+            self.error(assertion.pos, message);
         }
     }
 }

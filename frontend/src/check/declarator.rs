@@ -56,10 +56,8 @@ impl Checker<'_> {
     pub(super) fn type_name(&mut self, name: &ast::TypeName) -> Checked<Type> {
         let specified = self.specifiers(&name.specifiers, false);
         if specified.has_storage_class() || specified.inline || specified.alignment.is_some() {
-            return self.fail(
-                name.specifiers.pos,
-                "a type name can have only type specifiers and qualifiers",
-            );
+            let message = "a type name can have only type specifiers and qualifiers";
+            return self.fail(name.specifiers.pos, message);
         }
         self.abstract_declarator(&specified, &name.declarator)
     }
@@ -101,10 +99,9 @@ impl Checker<'_> {
         }
         if let Some((alignment, pos)) = specified.alignment {
             if alignment < self.types().align_of(declared.ty) {
-                self.error(
-                    pos,
-                    format!("'_Alignas' cannot reduce the alignment of {}", self.show(declared.ty)),
-                );
+                let message =
+                    format!("'_Alignas' cannot reduce the alignment of {}", self.show(declared.ty));
+                self.error(pos, message);
             }
             declared.attributes.alignment = declared.attributes.alignment.max(Some(alignment));
         }
@@ -113,8 +110,8 @@ impl Checker<'_> {
 
     fn limit_depth(&mut self, ty: Type, pos: Pos) -> Checked<Type> {
         if self.types().depth(ty) > limits::TYPE_DEPTH {
-            return self
-                .fail(pos, format!("the type is derived more than {} times", limits::TYPE_DEPTH));
+            let message = format!("the type is derived more than {} times", limits::TYPE_DEPTH);
+            return self.fail(pos, message);
         }
         Ok(ty)
     }
@@ -136,10 +133,9 @@ impl Checker<'_> {
             DerivationKind::Array { length, qualifiers, is_static } => {
                 let is_parameter = role == Some(Role::Parameter);
                 if (is_static || !qualifiers.is_empty()) && !is_parameter {
-                    self.error(
-                        pos,
-                        "only a parameter may have 'static' or qualifiers in its brackets",
-                    );
+                    let message =
+                        "only a parameter may have 'static' or qualifiers in its brackets";
+                    self.error(pos, message);
                 }
                 let length = self.array_length(length, pos)?;
                 let array = self.array_type(inner, length, pos)?;
@@ -163,11 +159,8 @@ impl Checker<'_> {
             }
             DerivationKind::OldStyle(names) => {
                 if !names.is_empty() && role != Some(Role::Definition) {
-                    self.warn(
-                        CONSTRAINT,
-                        pos,
-                        "parameter names without types in a function declaration",
-                    );
+                    let message = "parameter names without types in a function declaration";
+                    self.warn(CONSTRAINT, pos, message);
                 }
                 let prototyped = names.is_empty() && self.is_at_least(Version::C23);
                 self.function_type(
@@ -204,10 +197,8 @@ impl Checker<'_> {
         let value = self.value(syntax)?;
         let ty = self.unit.ty(value);
         if !self.types().is_integer(ty) {
-            return self.fail(
-                syntax.pos,
-                format!("the size of an array has non-integer type {}", self.show(ty)),
-            );
+            let message = format!("the size of an array has non-integer type {}", self.show(ty));
+            return self.fail(syntax.pos, message);
         }
         if let Some(bits) = self.unit.static_bits(value, Reading::Nothing) {
             return match self.unit.integer_from_bits(ty, bits) {

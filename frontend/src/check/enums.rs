@@ -35,10 +35,9 @@ impl Checker<'_> {
                 return Err(self.tag_redefinition(ty, tag));
             }
             _ if declares && known.underlying.filter(|_| known.fixed) != fixed => {
-                return self.fail(
-                    pos,
-                    format!("{} was declared with another underlying type", self.show(ty)),
-                );
+                let message =
+                    format!("{} was declared with another underlying type", self.show(ty));
+                return self.fail(pos, message);
             }
             _ => {}
         }

@@ -227,10 +227,9 @@ impl Checker<'_> {
         if self.types().is_complete(ty) || ty.is_void() || self.types().is_function(ty) {
             return Ok(ty);
         }
-        self.fail(
-            pos,
-            format!("invalid application of '{operation}' to incomplete type {}", self.show(ty)),
-        )
+        let message =
+            format!("invalid application of '{operation}' to incomplete type {}", self.show(ty));
+        self.fail(pos, message)
     }
 
     pub(super) fn alignment_of(&mut self, operand: TypeOrExpr, pos: Pos) -> Checked<u32> {
@@ -277,10 +276,8 @@ impl Checker<'_> {
         let matching =
             types.iter().position(|ty| ty.is_some_and(|ty| self.types().compatible(ty, wanted)));
         let Some(chosen) = matching.or(types.iter().position(Option::is_none)) else {
-            return self.fail(
-                self.unit.pos,
-                format!("'_Generic' has no association for {}", self.show(wanted)),
-            );
+            let message = format!("'_Generic' has no association for {}", self.show(wanted));
+            return self.fail(self.unit.pos, message);
         };
         self.choose(associations.iter().map(|association| association.value), chosen)
     }
@@ -300,10 +297,8 @@ impl Checker<'_> {
     fn association_type(&mut self, name: &ast::TypeName) -> Checked<Type> {
         let ty = self.unevaluated_type(name)?;
         if !self.types().is_complete(ty) || self.types().is_variably_modified(ty) {
-            return self.fail(
-                name.specifiers.pos,
-                format!("'_Generic' cannot select on {}", self.show(ty)),
-            );
+            let message = format!("'_Generic' cannot select on {}", self.show(ty));
+            return self.fail(name.specifiers.pos, message);
         }
         Ok(ty)
     }
@@ -316,15 +311,12 @@ impl Checker<'_> {
         }
         let promoted = self.types().promote_argument(ty).unqualified();
         if self.types().is_promoted(ty) {
-            self.warn(
-                VARARGS,
-                pos,
-                format!(
-                    "{} is promoted to {} when passed through '...'",
-                    self.show(ty),
-                    self.show(promoted)
-                ),
+            let message = format!(
+                "{} is promoted to {} when passed through '...'",
+                self.show(ty),
+                self.show(promoted)
             );
+            self.warn(VARARGS, pos, message);
         }
         let argument = self.unit.add(ExprKind::NextArgument(list), promoted);
         Ok(self.unit.convert(argument, ty))
@@ -334,9 +326,7 @@ impl Checker<'_> {
         if self.types().pointee(self.unit.ty(list)).is_some_and(|it| it.is(self.va_list_record)) {
             return Ok(());
         }
-        self.fail(
-            self.unit[list].pos,
-            format!("expected a 'va_list', but have {}", self.show_type_of(list)),
-        )
+        let message = format!("expected a 'va_list', but have {}", self.show_type_of(list));
+        self.fail(self.unit[list].pos, message)
     }
 }

@@ -77,11 +77,8 @@ impl Checker<'_> {
         let Some(conversions) = parse(&text) else { return };
         for (index, &(text, wanted)) in conversions.iter().enumerate() {
             if wanted == Wanted::Unknown {
-                return self.warn(
-                    FORMAT,
-                    pos,
-                    format!("unknown conversion '{text}' in the format"),
-                );
+                let message = format!("unknown conversion '{text}' in the format");
+                return self.warn(FORMAT, pos, message);
             }
             let Some(&arg) = args.get(index) else {
                 return self.warn(FORMAT, pos, format!("format '{text}' has no argument"));

@@ -85,11 +85,8 @@ impl Checker<'_> {
         let global = &mut self.unit.globals[id];
         let earlier = std::mem::replace(&mut global.pos, name.pos);
         if let Definition::Function(_) = global.definition {
-            return Err(self.conflict(
-                name.pos,
-                format!("redefinition of {}", self.quote(name.name)),
-                earlier,
-            ));
+            let message = format!("redefinition of {}", self.quote(name.name));
+            return Err(self.conflict(name.pos, message, earlier));
         }
         if !self.is_inline_only(id) {
             self.forget_library_function(id);
@@ -170,10 +167,9 @@ impl Checker<'_> {
             for &name in names {
                 let local = this.old_style_parameter(name);
                 if locals.contains(&local) {
-                    this.error(
-                        name.pos,
-                        format!("there are two parameters named {}", this.quote(name.name)),
-                    );
+                    let message =
+                        format!("there are two parameters named {}", this.quote(name.name));
+                    this.error(name.pos, message);
                 }
                 locals.push(local);
             }
@@ -202,11 +198,8 @@ impl Checker<'_> {
             return local;
         }
         if self.is_at_least(Version::C99) {
-            self.warn(
-                IMPLICIT_INT,
-                name.pos,
-                format!("type of {} defaults to 'int'", self.quote(name.name)),
-            );
+            let message = format!("type of {} defaults to 'int'", self.quote(name.name));
+            self.warn(IMPLICIT_INT, name.pos, message);
         }
         let local = self.unit.locals.push(Local::new(Some(name.name), Type::INT, name.pos));
         self.scopes.ordinary.bind(name, Entity::Local(local));
@@ -243,10 +236,9 @@ impl Checker<'_> {
                 || types.compatible(declared, types.promote_argument(written))
         };
         if prototype.len() != written.len() || !prototype.iter().zip(written).all(agree) {
-            self.error(
-                name.pos,
-                format!("the parameters of {} do not match its prototype", self.quote(name.name)),
-            );
+            let message =
+                format!("the parameters of {} do not match its prototype", self.quote(name.name));
+            self.error(name.pos, message);
         }
     }
 }

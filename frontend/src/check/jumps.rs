@@ -177,10 +177,9 @@ impl Checker<'_> {
     /// `&&label`, which is the label's number among those whose addresses are taken.
     pub(super) fn label_address(&mut self, label: Ident) -> Checked {
         let Some(context) = &self.function else {
-            return self.fail(
-                label.pos,
-                format!("label {} referenced outside of any function", self.quote(label.name)),
-            );
+            let message =
+                format!("label {} referenced outside of any function", self.quote(label.name));
+            return self.fail(label.pos, message);
         };
         let next = context.jumps.addressed.len() + 1;
         let named = self.use_label(label);
@@ -208,20 +207,15 @@ impl Checker<'_> {
                     let defined =
                         named.iter().filter(|it| it.definition.is_some()).map(|it| it.name);
                     let suggestion = self.suggestion(label.name, |_| defined.collect());
-                    self.error(
-                        pos,
-                        format!(
-                            "label {} used but not defined{suggestion}",
-                            self.quote(label.name)
-                        ),
+                    let message = format!(
+                        "label {} used but not defined{suggestion}",
+                        self.quote(label.name)
                     );
+                    self.error(pos, message);
                 }
                 (Some(pos), None) if !label.may_be_unused => {
-                    self.warn(
-                        UNUSED_LABEL,
-                        pos,
-                        format!("label {} defined but not used", self.quote(label.name)),
-                    );
+                    let message = format!("label {} defined but not used", self.quote(label.name));
+                    self.warn(UNUSED_LABEL, pos, message);
                 }
                 _ => {}
             }

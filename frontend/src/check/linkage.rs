@@ -79,13 +79,11 @@ impl Checker<'_> {
             || specified.constexpr
             || specified.alignment.is_some()
         {
-            self.error(
-                item.name.pos,
-                format!(
-                    "invalid storage class or alignment for function {}",
-                    self.quote(item.name.name)
-                ),
+            let message = format!(
+                "invalid storage class or alignment for function {}",
+                self.quote(item.name.name)
             );
+            self.error(item.name.pos, message);
         }
         if specified.inline && self.names.text(item.name.name) == "main" {
             self.warn(CONSTRAINT, item.name.pos, "'main' cannot be 'inline'");
@@ -202,11 +200,8 @@ impl Checker<'_> {
         // gcc forgives a call that came before a `void` function, and its own guess at a type.
         let guessed = self.histories[id].expansion.is_some();
         if was_implicit && function.is_some_and(|function| guessed || function.result.is_void()) {
-            self.warn(
-                CONSTRAINT,
-                item.name.pos,
-                format!("conflicting types for {}", self.quote(item.name.name)),
-            );
+            let message = format!("conflicting types for {}", self.quote(item.name.name));
+            self.warn(CONSTRAINT, item.name.pos, message);
             self.forget_library_function(id);
             self.unit.globals[id].ty = item.ty;
             return Ok(());
@@ -262,10 +257,8 @@ impl Checker<'_> {
         known.no_return |= new.no_return || item.specified.no_return;
         known.cold |= new.cold;
         if new.weak && global.linkage != Linkage::External {
-            self.error(
-                item.name.pos,
-                format!("the weak symbol {} must be public", self.quote(item.name.name)),
-            );
+            let message = format!("the weak symbol {} must be public", self.quote(item.name.name));
+            self.error(item.name.pos, message);
         }
         let history = &mut self.histories[id];
         history.deprecated |= new.deprecated;
@@ -337,11 +330,8 @@ impl Checker<'_> {
     fn finish_tentative(&mut self, id: GlobalId) {
         let Global { name: Some(name), ty, pos, .. } = self.unit.globals[id] else { return };
         if let Kind::Array(element, Length::Unknown) = self.types().kind(ty) {
-            self.warn(
-                CONSTRAINT,
-                pos,
-                format!("array {} is assumed to have one element", self.quote(name)),
-            );
+            let message = format!("array {} is assumed to have one element", self.quote(name));
+            self.warn(CONSTRAINT, pos, message);
             self.unit.globals[id].ty = self.unit.types.array_of(element, 1);
         } else {
             let _ = self.require_size(ty, Ident { name, pos });
@@ -407,11 +397,8 @@ impl Checker<'_> {
             && !attributes.weak
             && attributes.link_name.is_none()
         {
-            return self.warn(
-                CONSTRAINT,
-                global.pos,
-                format!("{} used but never defined", self.quote(name)),
-            );
+            let message = format!("{} used but never defined", self.quote(name));
+            return self.warn(CONSTRAINT, global.pos, message);
         }
         let warning = match global.definition {
             _ if global.referenced || runs_anyway || self.histories[id].inline || is_qualified => {

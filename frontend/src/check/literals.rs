@@ -28,11 +28,8 @@ impl Checker<'_> {
         let ty = candidates
             .find(|&ty| self.types().holds(ty, literal.value.into()))
             .unwrap_or_else(|| {
-                self.warn(
-                    CONSTRAINT,
-                    self.unit.pos,
-                    "the integer constant is too large for 'long long'",
-                );
+                let message = "the integer constant is too large for 'long long'";
+                self.warn(CONSTRAINT, self.unit.pos, message);
                 Type::integer(if self.is_at_least(Version::C99) {
                     Integer::Int128
                 } else {
@@ -51,11 +48,8 @@ impl Checker<'_> {
             return self.fail(pos, "invalid floating constant");
         };
         if parsed.bits == special_float(machine, Special::Infinity) {
-            self.warn(
-                OVERFLOW,
-                pos,
-                format!("the floating constant exceeds the range of {}", self.show(ty)),
-            );
+            let message = format!("the floating constant exceeds the range of {}", self.show(ty));
+            self.warn(OVERFLOW, pos, message);
         }
         let value = self.unit.add(ExprKind::Constant(parsed.bits), ty);
         Ok(if literal.imaginary { self.imaginary(value) } else { value })

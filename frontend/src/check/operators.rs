@@ -49,10 +49,8 @@ impl Checker<'_> {
                 unit.complement_parts(value)
             }
             _ => {
-                return self.fail(
-                    self.unit.pos,
-                    format!("invalid operand to unary operator (have {})", self.show(ty)),
-                );
+                let message = format!("invalid operand to unary operator (have {})", self.show(ty));
+                return self.fail(self.unit.pos, message);
             }
         })
     }
@@ -94,10 +92,8 @@ impl Checker<'_> {
 
     fn invalid_operands(&mut self, operator: BinaryOp, left: Type, right: Type) -> Reported {
         let (operator, left, right) = (operator.spelling(), self.show(left), self.show(right));
-        self.error(
-            self.unit.pos,
-            format!("invalid operands to binary '{operator}' (have {left} and {right})"),
-        )
+        let message = format!("invalid operands to binary '{operator}' (have {left} and {right})");
+        self.error(self.unit.pos, message)
     }
 
     fn arithmetic(&mut self, operator: BinaryOp, left: ExprId, right: ExprId) -> Option<ExprId> {
@@ -165,10 +161,9 @@ impl Checker<'_> {
             };
         let types = &mut self.unit.types;
         if !types.is_complete(pointee) && !pointee.is_void() && !types.is_function(pointee) {
-            return self.fail(
-                self.unit.pos,
-                format!("arithmetic on a pointer to the incomplete type {}", self.show(pointee)),
-            );
+            let message =
+                format!("arithmetic on a pointer to the incomplete type {}", self.show(pointee));
+            return self.fail(self.unit.pos, message);
         }
         let backwards = operator == BinaryOp::Subtract;
         if backwards && types.pointee(b).is_some_and(|it| types.compatible_unqualified(pointee, it))
@@ -264,22 +259,17 @@ impl Checker<'_> {
             (Some(a), Some(b)) => self.common_pointer(a, b),
             (Some(_), None) | (None, Some(_)) if types.is_integer(a) || types.is_integer(b) => {
                 let pointer = if types.is_pointer(a) { a } else { b };
-                self.warn(
-                    INT_CONVERSION,
-                    pos,
-                    "pointer/integer type mismatch in conditional expression",
-                );
+                let message = "pointer/integer type mismatch in conditional expression";
+                self.warn(INT_CONVERSION, pos, message);
                 pointer
             }
             _ => {
-                return self.fail(
-                    pos,
-                    format!(
-                        "type mismatch in conditional expression ({} and {})",
-                        self.show(a),
-                        self.show(b)
-                    ),
+                let message = format!(
+                    "type mismatch in conditional expression ({} and {})",
+                    self.show(a),
+                    self.show(b)
                 );
+                return self.fail(pos, message);
             }
         })
     }
@@ -294,11 +284,8 @@ impl Checker<'_> {
         } else if left.is_void() || right.is_void() {
             types.qualified(Type::VOID, qualifiers)
         } else {
-            self.warn(
-                INCOMPATIBLE_POINTERS,
-                self.unit.pos,
-                "pointer type mismatch in conditional expression",
-            );
+            let message = "pointer type mismatch in conditional expression";
+            self.warn(INCOMPATIBLE_POINTERS, self.unit.pos, message);
             Type::VOID
         };
         self.unit.types.pointer_to(pointee)

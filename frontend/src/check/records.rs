@@ -54,7 +54,10 @@ impl Checker<'_> {
         pos: Pos,
         alone: bool,
     ) -> Checked<Type> {
-        let is_right_kind = |this: &Self, kind| matches!(kind, Kind::Record(id) if this.types()[id].is_union == syntax.is_union);
+        let is_right_kind = |this: &Self, kind| match kind {
+            Kind::Record(id) => this.types()[id].is_union == syntax.is_union,
+            _ => false,
+        };
         let declares = alone || syntax.members.is_some();
         let earlier =
             syntax.tag.map_or(Ok(None), |tag| self.find_tag(tag, declares, is_right_kind))?;
@@ -140,7 +143,9 @@ impl Checker<'_> {
         if !fields.is_empty() {
             return;
         }
-        let is_untagged = |it: &ast::Specifier| matches!(it.kind, SpecifierKind::Record(record) if record.tag.is_none());
+        let is_untagged = |it: &ast::Specifier| {
+            matches!(it.kind, SpecifierKind::Record(ast::Record { tag: None, .. }))
+        };
         if !specifiers.list.iter().any(is_untagged) {
             return self.warn(CONSTRAINT, specifiers.pos, "declaration does not declare anything");
         }

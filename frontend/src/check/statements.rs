@@ -191,22 +191,16 @@ impl Checker<'_> {
         let value = match syntax {
             None => {
                 if !result.is_void() && self.is_at_least(Version::C99) {
-                    self.warn(
-                        RETURN_MISMATCH,
-                        pos,
-                        "'return' with no value, in a function that returns one",
-                    );
+                    let message = "'return' with no value, in a function that returns one";
+                    self.warn(RETURN_MISMATCH, pos, message);
                 }
                 None
             }
             Some(syntax) if result.is_void() => {
                 let value = self.value_or_void(syntax)?;
                 if !self.unit.ty(value).is_void() {
-                    self.warn(
-                        RETURN_MISMATCH,
-                        pos,
-                        "'return' with a value, in a function that returns void",
-                    );
+                    let message = "'return' with a value, in a function that returns void";
+                    self.warn(RETURN_MISMATCH, pos, message);
                 }
                 Some(value)
             }
@@ -223,8 +217,8 @@ impl Checker<'_> {
     /// `({ ...; value; })`. The value is saved before the block's variables are cleaned up.
     pub(super) fn statement_expression(&mut self, block: &ast::Block) -> Checked {
         if self.function.is_none() {
-            return self
-                .fail(block.open, "a statement expression is allowed only inside a function");
+            let message = "a statement expression is allowed only inside a function";
+            return self.fail(block.open, message);
         }
         let Some((last, leading)) = block.items.split_last() else {
             return Ok(self.unit.nothing());

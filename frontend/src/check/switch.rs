@@ -54,11 +54,8 @@ impl Checker<'_> {
         let ranges = match (label.kind, default) {
             (LabelKind::Case(low, high), _) => Some(self.case_ranges(low, high, ty)?),
             (_, Some((_, earlier))) => {
-                return Err(self.conflict(
-                    label.pos,
-                    "multiple default labels in one switch".to_owned(),
-                    earlier,
-                ));
+                let message = "multiple default labels in one switch".to_owned();
+                return Err(self.conflict(label.pos, message, earlier));
             }
             (_, None) => None,
         };
@@ -115,11 +112,8 @@ impl Checker<'_> {
         };
         let mut enumerators = self.types().enums[id].enumerators.iter();
         if let Some(&(name, _)) = enumerators.find(|(_, value)| !is_handled(*value as u128 & all)) {
-            self.warn(
-                SWITCH,
-                pos,
-                format!("enumeration value {} not handled in switch", self.quote(name)),
-            );
+            let message = format!("enumeration value {} not handled in switch", self.quote(name));
+            self.warn(SWITCH, pos, message);
         }
     }
 }

@@ -102,11 +102,8 @@ impl Checker<'_> {
         };
         if surprising {
             let (inner, outer) = (inner.spelling(), outer.spelling());
-            self.warn(
-                PARENTHESES,
-                operand.pos,
-                format!("suggest parentheses around '{inner}' inside '{outer}'"),
-            );
+            let message = format!("suggest parentheses around '{inner}' inside '{outer}'");
+            self.warn(PARENTHESES, operand.pos, message);
         }
     }
 

@@ -78,7 +78,6 @@ struct ModuleLowering<'a> {
     inline_copies: FxHashMap<GlobalId, SymbolId>,
     /// Symbols whose definitions are yet to be lowered.
     undefined: VecDeque<(GlobalId, SymbolId)>,
-
     debug_types: FxHashMap<Type, flow::debug::TypeId>,
 }
 
@@ -97,7 +96,6 @@ impl<'a> ModuleLowering<'a> {
             renamed_to: FxHashSet::default(),
             inline_copies: FxHashMap::default(),
             undefined: VecDeque::new(),
-
             debug_types: FxHashMap::default(),
         };
         for (id, global) in &unit.globals {

@@ -23,7 +23,7 @@ impl Qualifiers {
 }
 
 impl Types {
-    /// Lets the typedef name `name` stand for `ty`, if that is a record or enumeration with no name.
+    /// Lets the typedef `name` stand for `ty`, if that is a record or enumeration with no name.
     pub(crate) fn offer_name(&mut self, ty: Type, name: Name) {
         match self.kind(ty) {
             Kind::Record(id) if self[id].tag.is_none() => _ = self[id].typedef.get_or_insert(name),

@@ -1,4 +1,4 @@
-//! Sizes, alignments and the placing of members, as the System V ABI and gcc's attributes have them.
+//! Sizes, alignments and the placing of members, by the System V ABI and gcc's attributes.
 
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};

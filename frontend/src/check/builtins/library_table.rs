@@ -144,8 +144,10 @@ const GROUPS: &[Group] = &[
     group("vfprintf vsprintf", Int, &[Memory, ConstText, Memory], ANY),
     group("vsnprintf", Int, &[Text, Size, ConstText, Memory], ANY),
     // What `_FORTIFY_SOURCE` calls.
-    group("__memcpy_chk", Memory, &[Memory, ConstMemory, Size, Size], ANY).becomes(Expansion::MemCopy),
-    group("__memmove_chk", Memory, &[Memory, ConstMemory, Size, Size], ANY).becomes(Expansion::MemMove),
+    group("__memcpy_chk", Memory, &[Memory, ConstMemory, Size, Size], ANY)
+        .becomes(Expansion::MemCopy),
+    group("__memmove_chk", Memory, &[Memory, ConstMemory, Size, Size], ANY)
+        .becomes(Expansion::MemMove),
     group("__memset_chk", Memory, &[Memory, Int, Size, Size], ANY).becomes(Expansion::MemSet),
     group("__mempcpy_chk", Memory, &[Memory, ConstMemory, Size, Size], ANY),
     group("__strcpy_chk __strcat_chk __stpcpy_chk", Text, &[Text, ConstText, Size], ANY),

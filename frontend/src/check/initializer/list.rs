@@ -123,10 +123,8 @@ impl Checker<'_> {
             return Ok(());
         };
         if !first.designators.is_empty() {
-            return self.fail(
-                list.pos,
-                format!("a designator cannot select from {}", self.show(object.ty)),
-            );
+            let message = format!("a designator cannot select from {}", self.show(object.ty));
+            return self.fail(list.pos, message);
         }
         if let Some(item) = excess.first() {
             self.warn_of_excess(item);
@@ -229,10 +227,9 @@ impl Checker<'_> {
         if added.saturating_add(values.entries.len() as u64) <= limits::INITIALIZER_VALUES {
             return Ok(());
         }
-        self.fail(
-            self.unit.pos,
-            format!("an initializer may give at most {} values", limits::INITIALIZER_VALUES),
-        )
+        let message =
+            format!("an initializer may give at most {} values", limits::INITIALIZER_VALUES);
+        self.fail(self.unit.pos, message)
     }
 
     /// Gives every element of the ranges what their last element, `object`, got in `last`.
@@ -303,8 +300,8 @@ impl Checker<'_> {
 
     fn designated_index(&mut self, array: Type, index: &ast::Expr) -> Checked<u64> {
         let Some((element, count)) = elements(self.types(), array) else {
-            return self
-                .fail(index.pos, format!("an index cannot select from {}", self.show(array)));
+            let message = format!("an index cannot select from {}", self.show(array));
+            return self.fail(index.pos, message);
         };
         let count = count.unwrap_or(limits::TYPE_SIZE / self.types().size_of(element).max(1));
         let value = u64::try_from(self.integer_constant(index, "the index in a designator")?).ok();

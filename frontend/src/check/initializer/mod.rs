@@ -42,10 +42,9 @@ impl Checker<'_> {
             return Err(Reported);
         }
         if !self.types().is_complete(ty) && !self.types().is_unsized_array(ty) {
-            return self.fail(
-                pos,
-                format!("an object of incomplete type {} cannot be initialized", self.show(ty)),
-            );
+            let message =
+                format!("an object of incomplete type {} cannot be initialized", self.show(ty));
+            return self.fail(pos, message);
         }
         let (mut values, whole) = (Values::default(), Object { ty, offset: 0, bits: None });
         match source {
@@ -88,8 +87,8 @@ impl Checker<'_> {
     ) -> Checked<Initializer> {
         let Initialized { ty, size, initializer } = initialized;
         if size != self.types().size_of(ty) {
-            return self
-                .fail(pos, "a flexible array member can be initialized only in a static object");
+            let message = "a flexible array member can be initialized only in a static object";
+            return self.fail(pos, message);
         }
         self.require_room_on_stack(ty, pos)?;
         let count = initializer.entries.len();
@@ -144,14 +143,12 @@ impl Checker<'_> {
         if !(is_byte(element) && is_byte(unit)
             || self.types().compatible(element.unqualified(), unit.unqualified()))
         {
-            return self.fail(
-                pos,
-                format!(
-                    "an array of {} cannot be initialized by a string of {}",
-                    self.show(element),
-                    self.show(unit)
-                ),
+            let message = format!(
+                "an array of {} cannot be initialized by a string of {}",
+                self.show(element),
+                self.show(unit)
             );
+            return self.fail(pos, message);
         }
         match length {
             Length::Fixed(room) if room + 1 < count => {
@@ -180,10 +177,8 @@ impl Checker<'_> {
         };
         let ty = self.unit.ty(expr);
         if !is_literal || !self.unit.types.compatible_unqualified(object.ty, ty) {
-            return self.fail(
-                self.unit[expr].pos,
-                "an array must be initialized by a list or a string literal",
-            );
+            let message = "an array must be initialized by a list or a string literal";
+            return self.fail(self.unit[expr].pos, message);
         }
         if let Some((_, Some(count @ 1..))) = elements(self.types(), ty) {
             values.visit(self.types(), Cursor { aggregate: object, index: count - 1 });

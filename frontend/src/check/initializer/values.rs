@@ -78,7 +78,7 @@ pub(super) fn elements(types: &Types, ty: Type) -> Option<(Type, Option<u64>)> {
 pub(super) struct Values {
     /// By first bit, and then with the widest first.
     pub(super) entries: BTreeMap<(u128, Reverse<u128>), InitializerEntry>,
-    /// The number of elements given to the array of unknown length, and the offset at which they end.
+    /// How many elements the array of unknown length was given, and the offset at which they end.
     pub(super) unsized_extent: (u64, u64),
     /// The bit after the last that has a value.
     end: u128,
