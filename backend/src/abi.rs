@@ -26,7 +26,7 @@ pub(crate) enum Bank {
 }
 
 /// How many registers of each bank something takes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct RegisterCount {
     pub integer: u8,
     pub vector: u8,

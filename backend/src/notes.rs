@@ -26,7 +26,7 @@ pub(crate) struct Notes {
     pub reads_frame_pointer: bool,
     /// The stack pointer moves, or is realigned, after the prologue.
     pub moves_stack_pointer: bool,
-    /// A callee may reach into the frame, which must therefore outlast every call.
+    /// A callee or a debugger may reach into the frame, which must therefore outlast every call.
     pub exposes_frame: bool,
     /// The order of loads is observable: there are volatile accesses, atomics or barriers.
     pub orders_loads: bool,
@@ -59,7 +59,7 @@ pub(crate) enum Note {
 }
 
 /// The part of a call's convention that Cranelift does not know.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct CallNote {
     pub arguments: RegisterCount,
     /// `al` must hold the number of vector arguments.
@@ -72,7 +72,7 @@ pub(crate) struct CallNote {
 
 /// Instructions that Cranelift lacks. They take and give values as a call does, with an 80-bit
 /// float in a vector register.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Snippet {
     X87(X87),
     StackAllocate,
@@ -81,7 +81,7 @@ pub(crate) enum Snippet {
 }
 
 /// An operation on 80-bit floats.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum X87 {
     Add,
     Subtract,

@@ -11,6 +11,7 @@ mod failures;
 mod inspection;
 mod language;
 mod linking;
+mod machine_code;
 mod preprocessing;
 mod products;
 mod project;

@@ -74,7 +74,11 @@ pub(crate) fn lower(
         slots: SecondaryMap::new(),
         names: FxHashMap::default(),
         signatures: FxHashMap::default(),
-        notes: Notes { calls_setjmp: protected.is_some(), ..Notes::default() },
+        notes: Notes {
+            calls_setjmp: protected.is_some(),
+            exposes_frame: !options.optimized,
+            ..Notes::default()
+        },
         entry: Entry::default(),
         site: Site::default(),
         frame_bytes: 0,

@@ -7,7 +7,7 @@ use vsdgc_flow::{BlockId, Pos};
 
 use super::effects::Effects;
 use super::frame::Unwind;
-use crate::notes::{CallNote, Name, Reference, Route};
+use crate::notes::{CallNote, Name, Notes, Reference, Route};
 
 #[derive(Default)]
 pub(super) struct Code {
@@ -54,7 +54,7 @@ impl Block {
 }
 
 /// Where control goes after a block's instructions.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) enum Exit {
     Jump(BlockId),
     /// To the second target if the flags meet the condition, and otherwise to the first.
@@ -166,6 +166,15 @@ impl Inst {
         let may_keep_old =
             matches!(self.x86.mnemonic(), Mnemonic::Bsf | Mnemonic::Bsr | Mnemonic::Cmpxchg);
         !may_keep_old && self.register(0).is_some_and(Register::is_gpr32)
+    }
+
+    /// Whether the instruction accesses a spill slot, which nothing else can reach.
+    pub(super) fn accesses_spill_slot(&self, notes: &Notes) -> bool {
+        self.x86.memory_base() == Register::RSP
+            && self.x86.memory_index() == Register::None
+            && self.x86.memory_displacement64() as i64 >= notes.slot_bytes.into()
+            && (self.effects.loads || self.effects.stores)
+            && self.call.is_none()
     }
 
     /// The memory operand, if there is one. An `lea` has one too.

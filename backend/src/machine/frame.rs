@@ -64,11 +64,8 @@ pub(super) fn build(
     storage_bytes: u32,
     pos: Pos,
 ) -> Frame {
-    let is_tail_call = |block: &Block| options.optimized && ends_in_tail_call(block, notes);
-    let calls = code
-        .blocks
-        .values()
-        .any(|block| if options.optimized { makes_calls(block, notes) } else { block.has_call() });
+    let is_tail_call = |block: &Block| ends_in_tail_call(block, notes);
+    let calls = code.blocks.values().any(|block| makes_calls(block, notes));
     let frame = Frame::new(code, notes, options, storage_bytes, calls);
 
     let needs_frame = |block: &Block| {

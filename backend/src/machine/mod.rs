@@ -3,10 +3,12 @@
 //! Cranelift selects instructions and assigns registers. Its output is then decoded into a graph of
 //! blocks, for two reasons. C needs things that Cranelift IR cannot say, which arrive here as
 //! [`Notes`]: variadic calls, the x87 stack, `alloca`, the faster models of thread-local storage.
-//! And Cranelift leaves work undone that is easy once registers are known: merging loads into their
-//! users, lean prologues, tail calls, block layout, short jumps.
+//! And Cranelift leaves work undone that is easy once registers are known: choosing them again by
+//! block frequency, merging loads into their users, lean prologues, tail calls, block layout, short
+//! jumps.
 
 mod code;
+mod cross_jump;
 mod decode;
 mod effects;
 mod encode;
@@ -59,6 +61,8 @@ pub(crate) fn finish(
             tidy::duplicate_dispatches(&mut code);
         }
         peephole::simplify(&mut code, notes);
+        tidy::join_blocks(&mut code);
+        cross_jump::share_endings(&mut code, options.small);
         tidy::join_blocks(&mut code);
     }
     expand::expand(&mut code, notes);

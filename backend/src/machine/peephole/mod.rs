@@ -46,7 +46,8 @@ pub(super) fn simplify(code: &mut Code, notes: &Notes) {
 
 fn is_dead(inst: &Inst, live_after: Registers, notes: &Notes) -> bool {
     let effects = inst.effects;
-    let is_observable = effects.stores || effects.loads && notes.orders_loads;
+    let is_observable =
+        effects.stores || effects.loads && notes.orders_loads && !inst.accesses_spill_slot(notes);
     !is_observable
         && effects.writes != Registers::NONE
         && !effects.writes.meets(live_after)
@@ -105,10 +106,20 @@ impl<'a> Window<'a> {
 
     /// Whether the first instruction would compute the same just before the one at `index`.
     fn can_delay(&self, index: usize) -> bool {
-        let first = self.inst(0).effects;
+        let first = self.inst(0);
         self.between(index).all(|inst| {
-            let is_ordered = inst.effects.stores || inst.effects.loads && self.notes.orders_loads;
-            !(inst.effects.writes.meets(first.reads) || first.loads && is_ordered)
+            !(inst.effects.writes.meets(first.effects.reads)
+                || first.effects.loads && self.keeps_load_before(first, inst))
         })
+    }
+
+    fn keeps_load_before(&self, load: &Inst, other: &Inst) -> bool {
+        match [load, other].map(|inst| inst.accesses_spill_slot(self.notes)) {
+            [true, true] => other.effects.stores && other.memory() == load.memory(),
+            [false, false] => {
+                other.effects.stores || other.effects.loads && self.notes.orders_loads
+            }
+            _ => false,
+        }
     }
 }

@@ -85,6 +85,10 @@ fn forward_address(window: &mut Window) -> Option<Edits> {
         return None;
     }
     let displacement = i32::try_from(inner.displacement + outer.displacement).ok()?;
+    // What lies beyond the stack slots has to be a spill slot.
+    if inner.base == Register::RSP && i64::from(displacement) >= window.notes.slot_bytes.into() {
+        return None;
+    }
     let rewritten = match lea.reference {
         Some(reference) => {
             let addend =
@@ -133,7 +137,9 @@ impl Load {
 
     /// Whether an instruction may read `bytes` from memory in place of the register.
     fn serves(&self, bytes: usize, window: &Window) -> bool {
-        bytes == self.bytes || bytes < self.bytes && !window.notes.orders_loads
+        let may_narrow =
+            !window.notes.orders_loads || window.inst(0).accesses_spill_slot(window.notes);
+        bytes == self.bytes || bytes < self.bytes && may_narrow
     }
 }
 
@@ -382,15 +388,12 @@ fn copy_then_arithmetic(window: &Window) -> Option<(usize, Arithmetic, Register)
 fn reuse_spilled_value(window: &mut Window) -> Option<Edits> {
     let first = window.inst(0);
     let is_move = matches!(first.x86.code(), Opcode::Mov_r64_rm64 | Opcode::Mov_rm64_r64);
-    let is_spill = |slot: &MemoryOperand| {
-        is_move && slot.base == Register::RSP && slot.index == Register::None
-    };
-    let slot = first.memory().filter(|slot| is_spill(slot) && !window.notes.orders_loads)?;
+    let slot = first.memory().filter(|_| is_move && first.accesses_spill_slot(window.notes))?;
     let holder = first.register(0).or(first.register(1))?;
     let disturbs = Registers::of(holder) | Registers::of(Register::RSP);
     let index = (1..window.steps.len()).find(|&index| {
         let inst = window.inst(index);
-        inst.memory() == Some(slot) || inst.effects.stores || inst.effects.writes.meets(disturbs)
+        inst.memory() == Some(slot) || inst.effects.writes.meets(disturbs)
     })?;
     let reload = window.inst(index);
     if reload.x86.code() != Opcode::Mov_r64_rm64 || reload.memory() != Some(slot) {

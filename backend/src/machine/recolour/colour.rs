@@ -4,6 +4,9 @@
 //! the one that gains least for the room it takes is set aside next. They then choose in the reverse
 //! order, each taking the register that costs it least.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
 use cranelift_entity::SecondaryMap;
 use iced_x86::Register;
 
@@ -16,6 +19,10 @@ const MOVE_COST: f32 = 0.4;
 
 /// What a register that callees preserve costs when it is first used: a push and a pop.
 const PRESERVING_COST: f32 = 2.0;
+
+/// What a variable gains from a register for each rival, as the bits of a positive float, which
+/// order as the float does.
+type Claim = (Reverse<u32>, Variable);
 
 pub(super) struct Colouring {
     pub registers: SecondaryMap<Variable, Option<Register>>,
@@ -81,28 +88,20 @@ impl Chooser<'_> {
 
         // How many neighbours have to go before a variable is sure of a register that suits it.
         let mut excess = SecondaryMap::<Variable, Option<usize>>::new();
-        let (mut sure, mut contested) = (Vec::new(), Vec::new());
+        let (mut sure, mut contested) = (Vec::new(), BinaryHeap::new());
         for &variable in &variables {
-            let crosses_calls = demands[variable].calls_crossed > 0.0;
-            let suitable = self.allowed(variable)
-                & if crosses_calls { Registers::preserved() } else { Registers::ALL };
             let degree = neighbours[variable].iter().filter(|&other| wants_register(other)).count();
-            excess[variable] = Some((degree + 1).saturating_sub(suitable.len()));
-            match self.status(variable) {
-                _ if excess[variable] == Some(0) => sure.push(variable),
-                Status::Temporary => contested.push((f32::INFINITY, variable)),
-                _ => {
-                    contested.push((demands[variable].spill_cost() / (degree + 1) as f32, variable))
-                }
+            match *excess[variable]
+                .insert((degree + 1).saturating_sub(self.suitable(variable).len()))
+            {
+                0 => sure.push(variable),
+                count => contested.push(self.claim(variable, count)),
             }
         }
-        contested.sort_by(|a, b| b.0.total_cmp(&a.0));
 
         let mut order = Vec::with_capacity(variables.len());
-        while let Some(variable) = sure.pop().or_else(|| Some(contested.pop()?.1)) {
-            if excess[variable].take().is_none() {
-                continue;
-            }
+        while let Some(variable) = sure.pop().or_else(|| self.weakest(&mut contested, &excess)) {
+            excess[variable] = None;
             order.push(variable);
             for &other in &neighbours[variable] {
                 if let Some(count @ 1..) = &mut excess[other] {
@@ -112,6 +111,36 @@ impl Chooser<'_> {
             }
         }
         order
+    }
+
+    /// The registers that would cost the variable nothing at calls.
+    fn suitable(&self, variable: Variable) -> Registers {
+        let crosses_calls = self.graph.demands[variable].calls_crossed > 0.0;
+        self.allowed(variable) & if crosses_calls { Registers::preserved() } else { Registers::ALL }
+    }
+
+    fn claim(&self, variable: Variable, excess: usize) -> Claim {
+        let rivals = excess + self.suitable(variable).len();
+        let strength = match self.status(variable) {
+            Status::Temporary => f32::INFINITY,
+            _ => self.graph.demands[variable].spill_cost() / rivals as f32,
+        };
+        (Reverse(strength.to_bits()), variable)
+    }
+
+    /// Claims grow as rivals are set aside, so each is made afresh when it comes to the top.
+    fn weakest(
+        &self,
+        contested: &mut BinaryHeap<Claim>,
+        excess: &SecondaryMap<Variable, Option<usize>>,
+    ) -> Option<Variable> {
+        loop {
+            let claim @ (_, variable) = contested.pop()?;
+            match excess[variable].map(|count| self.claim(variable, count)) {
+                Some(current) if current == claim => return Some(variable),
+                current => contested.extend(current),
+            }
+        }
     }
 
     fn favourite(&self, variable: Variable) -> Option<(Register, f32)> {

@@ -39,7 +39,7 @@ pub(super) fn find(
     let mut finder = Finder {
         variables: Variables::default(),
         reserved: Registers::reserved(has_frame_pointer),
-        slot_bytes: notes.slot_bytes,
+
         slots: FxHashMap::default(),
         current: SecondaryMap::new(),
         touched: Vec::new(),
@@ -64,7 +64,7 @@ type Flow = (Location, (BlockId, Variable));
 struct Finder {
     variables: Variables,
     reserved: Registers,
-    slot_bytes: u32,
+
     slots: FxHashMap<(u64, bool), Location>,
     /// What the locations that the block has touched hold.
     current: SecondaryMap<Location, Option<Variable>>,
@@ -84,7 +84,7 @@ impl Finder {
             steps.push(Step { action: Action::Boundary, operands });
         }
         for (inst, index) in block.insts.iter().zip(0..) {
-            steps.push(self.step(inst, index)?);
+            steps.push(self.step(inst, index, notes)?);
         }
         if block.exit == Exit::Return {
             let operands = self.fixed(Registers::results(notes.results), false);
@@ -97,8 +97,8 @@ impl Finder {
         Some(steps)
     }
 
-    fn step(&mut self, inst: &Inst, index: u32) -> Option<Step> {
-        if self.is_spill(inst) {
+    fn step(&mut self, inst: &Inst, index: u32, notes: &Notes) -> Option<Step> {
+        if inst.accesses_spill_slot(notes) {
             return self.spill(inst);
         }
         if let Some((destination, source)) = as_copy(inst)
@@ -125,12 +125,6 @@ impl Finder {
             }
             None => self.instruction(inst, index),
         })
-    }
-
-    fn is_spill(&self, inst: &Inst) -> bool {
-        inst.x86.memory_base() == Register::RSP
-            && inst.x86.memory_displacement64() as i64 >= self.slot_bytes.into()
-            && (inst.effects.loads || inst.effects.stores)
     }
 
     /// A spill or reload as a copy. Anything else there is an access beyond a stack slot.

@@ -1,0 +1,54 @@
+//! The instructions chosen for small functions, read from the listing.
+
+use crate::project::Project;
+
+/// The mnemonics of the code that `source` gives at `level`, separated by spaces.
+fn mnemonics(level: &str, source: &str) -> String {
+    let listing = Project::of(source).run(&format!("vsdgc {level} -S -o - a.c"));
+    let comments = listing.lines().filter_map(|line| line.split_once(" # ")?.1.split_once(": "));
+    comments.filter_map(|(_, text)| text.split(' ').next()).collect::<Vec<_>>().join(" ")
+}
+
+#[track_caller]
+fn check(source: &str, expected: &str) {
+    assert_eq!(mnemonics("-O2", source), expected);
+}
+
+#[test]
+fn a_global_is_updated_in_place() {
+    check("long total; void add(long x) { total += x; }", "add ret");
+}
+
+#[test]
+fn a_narrow_load_extends_as_it_reads() {
+    check("long get(signed char *p, long i) { return p[i]; }", "movsbq ret");
+}
+
+#[test]
+fn a_call_in_tail_position_is_a_jump() {
+    check("int g(int); int f(int x) { return g(x); }", "jmp");
+}
+
+#[test]
+fn a_call_that_can_see_the_frame_is_not() {
+    check("void g(int *); void f(void) { int x; g(&x); }", "sub lea call add ret");
+}
+
+#[test]
+fn division_and_conversion_are_not_guarded() {
+    check("int f(double x, int y) { return (int)x / y; }", "cvttsd2si cltd idiv ret");
+}
+
+#[test]
+fn a_path_without_calls_makes_no_frame() {
+    let code = mnemonics("-O2", "int g(int); int f(int x) { return x ? g(x) * x : 0; }");
+    assert!(code.starts_with("test j"), "{code}");
+    assert_eq!(code.matches("ret").count(), 2 * code.matches("pop").count(), "{code}");
+}
+
+#[test]
+fn small_code_shares_endings() {
+    let source = "void g(int), h(void), k(void);
+        void f(int x) { if (x) { g(1); k(); } else { h(); k(); } g(x); }";
+    assert_eq!(mnemonics("-Os", source).matches("call").count(), 3);
+}
