@@ -1,8 +1,8 @@
 //! The System V x86-64 calling convention: where each argument and result travels.
 //!
 //! Cranelift is shown only the pieces that travel in registers, which it assigns in order within
-//! each bank. Classifying aggregates and laying out the stack arguments happen here, after §3.2.3 of
-//! "System V Application Binary Interface, AMD64 Architecture Processor Supplement".
+//! each bank. Classifying aggregates and laying out the stack arguments happen here, after §3.2.3
+//! of "System V Application Binary Interface, AMD64 Architecture Processor Supplement".
 
 use smallvec::{SmallVec, smallvec};
 use vsdgc_flow::{Passing, Shape, Signature, Type};

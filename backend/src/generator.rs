@@ -156,7 +156,8 @@ impl CodeGenerator {
         }
     }
 
-    /// The same as text that `as` accepts: bytes, with the instructions that they encode beside them.
+    /// The same as text that `as` accepts: bytes, with the instructions that they encode beside
+    /// them.
     pub fn listing(
         &self,
         globals: &Globals,

@@ -1,8 +1,8 @@
 //! Turns an `asm` statement into a routine of its own, as text for the assembler.
 //!
-//! The routine takes the address of the operands' cells. It saves every register that a callee must
-//! preserve, loads the inputs into registers chosen by their constraints, runs the statement's text
-//! and stores the outputs. Being a call, it may clobber anything.
+//! The routine takes the address of the operands' cells. It loads the inputs into registers chosen
+//! by their constraints, runs the statement's text and stores the outputs. Of the registers that a
+//! callee must preserve it saves those that it uses, and its caller is told which others those are.
 
 use std::fmt::Write;
 
@@ -31,8 +31,11 @@ const GENERAL: [[&str; 4]; 14] = [
 const REGISTER_LETTERS: &str = "abcdSD";
 const VECTOR_REGISTERS: usize = 16;
 
-/// What the routine pushes. The last is the address of the cells, and aligns the stack.
-const PUSHED: [&str; 7] = ["rbp", "rbx", "r12", "r13", "r14", "r15", "rdi"];
+/// Each of [`GENERAL`]'s numbers in the instruction set.
+const NUMBERS: [u16; GENERAL.len()] = [0, 3, 1, 2, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+
+/// The indices in [`GENERAL`] of the registers that a callee must preserve.
+const PRESERVED: [usize; 5] = [1, 10, 11, 12, 13];
 
 /// Where an operand is while the text runs.
 #[derive(Clone, Copy, PartialEq)]
@@ -59,21 +62,43 @@ pub(crate) fn stub(
     let stub = Stub { name, statement, homes, globals };
     let body = stub.expand_template().map_err(at_statement)?;
 
+    // An odd number of pushes aligns the stack. The last may be the address of the cells.
+    let changed = changed_registers(statement);
+    let saved = PRESERVED
+        .iter()
+        .filter(|&&index| changed.is_none_or(|mask| mask >> NUMBERS[index] & 1 == 1));
+    let mut pushed: Vec<_> =
+        ["rbp"].into_iter().chain(saved.map(|&index| GENERAL[index][3])).collect();
+    pushed.extend((pushed.len() % 2 == 0).then_some("rdi"));
+
     let mut lines = vec![format!(".text\n.type {name}, @function\n{name}:\n.cfi_startproc")];
-    for register in PUSHED {
+    for register in &pushed {
         lines.push(format!(
             "push %{register}\n.cfi_adjust_cfa_offset 8\n.cfi_rel_offset %{register}, 0"
         ));
     }
     lines.push("mov %rdi, %rbp".to_owned());
     lines.extend(stub.loads());
-    lines.extend([marker.to_owned(), body, "mov (%rsp), %rbp".to_owned()]);
+    lines.extend([marker.to_owned(), body]);
+    lines.extend(changed.is_none().then(|| "mov (%rsp), %rbp".to_owned()));
     lines.extend(stub.stores());
-    for register in PUSHED.iter().rev() {
+    for register in pushed.iter().rev() {
         lines.push(format!("pop %{register}\n.cfi_adjust_cfa_offset -8"));
     }
     lines.push(format!("ret\n.cfi_endproc\n.size {name}, . - {name}\n"));
     Ok(lines.join("\n"))
+}
+
+/// The registers that a statement changes, as a mask by their numbers, if it names them all and
+/// they are all general ones.
+pub(crate) fn changed_registers(statement: &Assembly) -> Option<u16> {
+    let clobbers = statement.clobbers.iter().filter(|&name| name != "cc" && name != "memory");
+    let homes = assign_homes(statement).ok().filter(|_| !statement.basic)?.into_iter().map(Some);
+    homes.chain(clobbers.map(|name| named_register(name))).try_fold(0, |mask, home| match home? {
+        Home::General(index) => Some(mask | 1 << NUMBERS[index]),
+        Home::Flag(_) | Home::Immediate => Some(mask),
+        Home::Vector(_) | Home::X87(_) => None,
+    })
 }
 
 fn named_register(name: &str) -> Option<Home<'static>> {
@@ -119,7 +144,8 @@ fn fixed_home(operand: &AssemblyOperand) -> Result<Option<Home<'_>>, String> {
 fn candidate_homes(operand: &AssemblyOperand) -> Result<Vec<Home<'static>>, String> {
     let allows = |letters: &str| operand.constraint.chars().any(|letter| letters.contains(letter));
     Ok(if operand.role == OperandRole::Memory || allows("rqRlgXp") {
-        (0..GENERAL.len()).map(Home::General).collect()
+        let unsaved = (0..GENERAL.len()).filter(|index| !PRESERVED.contains(index));
+        unsaved.chain(PRESERVED).map(Home::General).collect()
     } else if allows("Q") {
         (0..4).map(Home::General).collect()
     } else if allows("xv") {

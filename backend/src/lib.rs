@@ -1,7 +1,8 @@
 //! The backend: from a flow graph to machine code, an object file and a linked program.
 //!
-//! `lower` turns a function into Cranelift IR, Cranelift selects instructions and assigns registers,
-//! `machine` finishes the code, and `object` gathers functions and data into an object file.
+//! `lower` turns a function into Cranelift IR, Cranelift selects instructions and assigns
+//! registers, `machine` finishes the code, and `object` gathers functions and data into an object
+//! file.
 
 mod abi;
 mod error;

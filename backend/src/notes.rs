@@ -48,6 +48,8 @@ pub(crate) enum Note {
     #[default]
     Plain,
     Call(CallNote),
+    /// The load only stands in for a prefetch.
+    Prefetch,
     /// A jump through a table of this many entries, whose index is known to be in range.
     Table(u32),
     /// Cranelift guards against what C leaves undefined. Its guard jumps on `condition`, and in a
@@ -68,6 +70,9 @@ pub(crate) struct CallNote {
     pub x87_results: u8,
     /// The call only stands in for these instructions.
     pub snippet: Option<Snippet>,
+    /// The callee changes no registers but these, as a mask by their numbers in the instruction
+    /// set.
+    pub changes_only: Option<u16>,
 }
 
 /// Instructions that Cranelift lacks. They take and give values as a call does, with an 80-bit

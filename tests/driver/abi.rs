@@ -48,7 +48,7 @@ fn a_listing_assembles_into_the_same_program() {
 
 #[test]
 fn the_stack_is_not_executable() {
-    for source in ["int main(void) {}", "int main(void) { __asm__(\"nop\"); }"] {
+    for source in ["int main(void) {}", "int main(void) { __asm__(\"mfence; xor %eax, %eax\"); }"] {
         assert_lacks(&Project::of(source).run("vsdgc a.c && readelf -lW a.out"), "RWE");
     }
 }
@@ -57,6 +57,6 @@ fn the_stack_is_not_executable() {
 fn faults_in_assembly_text_name_their_line() {
     let with_statement = |text| Project::of(&format!("void f(int x) {{\n__asm__({text});\n}}"));
     with_statement(r#""bogus""#).fails("vsdgc -c a.c", "a.c:2");
-    with_statement(r#""inc %1" : "+r"(x)"#).fails("vsdgc -c a.c", "names no operand");
-    with_statement(r#""nop" : "=y"(x)"#).fails("vsdgc -c a.c", "`=y` is not supported");
+    with_statement(r#""inc %5" : "+r"(x)"#).fails("vsdgc -c a.c", "names no operand");
+    with_statement(r#""inc %0" : "=y"(x)"#).fails("vsdgc -c a.c", "`=y` is not supported");
 }

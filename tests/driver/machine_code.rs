@@ -43,7 +43,12 @@ fn division_and_conversion_are_not_guarded() {
 fn a_path_without_calls_makes_no_frame() {
     let code = mnemonics("-O2", "int g(int); int f(int x) { return x ? g(x) * x : 0; }");
     assert!(code.starts_with("test j"), "{code}");
-    assert_eq!(code.matches("ret").count(), 2 * code.matches("pop").count(), "{code}");
+    assert!(code.ends_with("ret xor ret"), "{code}");
+}
+
+#[test]
+fn a_prefetch_is_one_instruction() {
+    check("void f(long *p, long i) { __builtin_prefetch(&p[i + 8], 0, 3); }", "prefetcht0 ret");
 }
 
 #[test]

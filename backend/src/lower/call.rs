@@ -3,18 +3,19 @@
 use cranelift_codegen::ir::{self, AbiParam, InstBuilder, Value, types};
 use cranelift_codegen::isa::CallConv;
 use smallvec::{SmallVec, smallvec};
-use vsdgc_flow::{Call, Callee, Passing, Reg, Signature, SymbolId, Type};
+use vsdgc_flow::{AssemblyId, Call, Callee, Passing, Reg, Signature, SymbolId, Type};
 
 use super::Lowering;
 use super::operand::{Base, Operand, VECTOR, machine_type};
-use crate::abi::{Bank, Convention, Piece, Place, STACK_ALIGN};
+use crate::abi::{Bank, Convention, Piece, Place, RegisterCount, STACK_ALIGN};
+use crate::inline_assembly;
 use crate::notes::{CallNote, Name, Note, Reference, Route, Snippet};
 
 pub(super) type Values = SmallVec<[Value; 8]>;
 
 /// What a call transfers control to.
 #[derive(Clone, Copy)]
-pub(super) enum Target {
+enum Target {
     Named(Name, Route),
     Computed(Operand),
 }
@@ -92,13 +93,24 @@ impl Lowering<'_> {
         self.emit_call(Target::Named(Name::Pool, Route::Call), args, &[result], note)[0]
     }
 
+    /// Calls the routine that holds an `asm` statement's text.
+    pub(super) fn call_stub(&mut self, statement: AssemblyId, cells: Operand) {
+        let note = CallNote {
+            arguments: RegisterCount { integer: 1, ..RegisterCount::default() },
+            changes_only: inline_assembly::changed_registers(&self.globals.assemblies[statement]),
+            ..CallNote::default()
+        };
+        let cells = self.materialize(cells, types::I64);
+        self.emit_call(Target::Named(Name::Stub(statement), Route::Call), &[cells], &[], note);
+    }
+
     pub(super) fn look_up_thread_local(&mut self, symbol: SymbolId) -> Value {
         let target = Target::Named(Name::Symbol(symbol), Route::ThreadLookup);
         self.emit_call(target, &[], &[types::I64], CallNote::default())[0]
     }
 
     /// Calls `target`. The operands are those of a [`Call`], less the target's address.
-    pub(super) fn call(
+    fn call(
         &mut self,
         target: Target,
         signature: &Signature,
@@ -129,7 +141,7 @@ impl Lowering<'_> {
             arguments: convention.registers,
             variadic: signature.variadic,
             x87_results: convention.result_registers().x87,
-            snippet: None,
+            ..CallNote::default()
         };
         let results =
             self.emit_call(target, &values, &result_carriers(signature, &convention), note);
@@ -202,7 +214,8 @@ impl Lowering<'_> {
         }
     }
 
-    /// Appends to `values` what each register carries of a scalar, or of the aggregate at an address.
+    /// Appends to `values` what each register carries of a scalar, or of the aggregate at an
+    /// address.
     pub(super) fn split(
         &mut self,
         passing: &Passing,

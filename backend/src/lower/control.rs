@@ -55,7 +55,8 @@ impl Lowering<'_> {
         self.fill_detours(detours);
     }
 
-    /// Whether the constants that an edge carries should be made on the edge, not before the branch.
+    /// Whether the constants that an edge carries should be made on the edge, not before the
+    /// branch.
     fn deserves_detour(&self, source: BlockId, target: BlockId) -> bool {
         let is_constant = |&&reg: &&Reg| !matches!(self.operand(reg), Operand::Value(_));
         let is_rare = self.hints.leaves_loop(source, target) || self.hints.is_cold(target);

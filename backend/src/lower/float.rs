@@ -229,7 +229,8 @@ impl Lowering<'_> {
         self.truncate(wide, machine_type(to))
     }
 
-    /// The machine converts only to signed integers, so the upper half of the range is shifted down.
+    /// The machine converts only to signed integers, so the upper half of the range is shifted
+    /// down.
     fn float_to_unsigned_word(&mut self, value: Value, from: Type) -> Value {
         let half_range = (1u64 << 63) as f64;
         let bits = match from {

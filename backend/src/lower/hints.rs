@@ -60,8 +60,8 @@ impl Hints {
     }
 
     /// Whether the sum in `reg` should be computed once. Cranelift would fold it into each address
-    /// that uses it, which keeps its operands alive that long: a loss if the sum is needed anyway, or
-    /// if two operands stay alive for one sum.
+    /// that uses it, which keeps its operands alive that long: a loss if the sum is needed anyway,
+    /// or if two operands stay alive for one sum.
     pub(super) fn is_worth_computing(&self, reg: Reg, adds_constant: bool) -> bool {
         let uses = self.uses[reg];
         uses.as_value && uses.count > 1 || uses.elsewhere && !adds_constant

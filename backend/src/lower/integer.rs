@@ -80,11 +80,14 @@ impl Lowering<'_> {
         };
         let (a, b) = (self.value(left), self.value(right));
         let sum = self.builder.ins().iadd(a, b);
-        if !self.hints.is_worth_computing(dest, adds_constant) {
-            return sum.into();
-        }
-        // A cast to the same type costs nothing, and hides the addition from Cranelift's patterns.
-        self.builder.ins().bitcast(types::I64, ir::MemFlagsData::new(), sum).into()
+        if self.hints.is_worth_computing(dest, adds_constant) { self.hidden(sum) } else { sum }
+            .into()
+    }
+
+    /// `value`, cast to its own type. That costs nothing, and hides it from Cranelift's patterns.
+    fn hidden(&mut self, value: Value) -> Value {
+        let ty = self.value_type(value);
+        self.builder.ins().bitcast(ty, ir::MemFlagsData::new(), value)
     }
 
     fn divide(&mut self, operator: Binary, left: Reg, right: Reg) -> Value {
@@ -148,7 +151,13 @@ impl Lowering<'_> {
         let condition = self.value(condition);
         let [a, b] = [if_true, if_false].map(|reg| {
             let value = self.value(reg);
-            self.as_compared_in(condition, value)
+            // Cranelift would have `cmov` read a constant from memory.
+            let is_constant = matches!(self.operand(reg), Operand::Constant(_));
+            if is_constant && self.type_of(reg).is_word() {
+                self.hidden(value)
+            } else {
+                self.as_compared_in(condition, value)
+            }
         });
         self.builder.ins().select(condition, a, b)
     }

@@ -2,14 +2,14 @@
 
 use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder, Value, types};
 use smallvec::SmallVec;
-use vsdgc_flow::{Atomic, AtomicUpdate, Inst, Intrinsic, Passing, Signature, Type};
+use vsdgc_flow::{Atomic, AtomicUpdate, Inst, Intrinsic};
 
 use super::Lowering;
-use super::call::{Target, Values};
+use super::call::Values;
 use super::entry::RETURN_ADDRESS;
 use super::memory::FLAGS;
 use super::operand::{Base, Operand, machine_type};
-use crate::notes::{Name, Route, Snippet};
+use crate::notes::{Note, Snippet};
 
 impl Lowering<'_> {
     pub(super) fn lower_intrinsic(&mut self, intrinsic: Intrinsic, inst: &Inst) -> Option<Operand> {
@@ -34,12 +34,17 @@ impl Lowering<'_> {
                 let frame = Operand::Address(Base::FramePointer, 0);
                 return Some(self.load(types::I64, frame, RETURN_ADDRESS).into());
             }
+            // Cranelift's optimizer would take the stand-in for a real load.
+            Intrinsic::Prefetch if self.options.baseline => {}
+            Intrinsic::Prefetch => {
+                let address = self.materialize(args[0], types::I64);
+                self.noted(Note::Prefetch, |builder| {
+                    builder.ins().uload8(types::I64, FLAGS, address, 0)
+                });
+            }
             Intrinsic::Barrier => self.notes.orders_loads = true,
             Intrinsic::Assembly(statement) => {
-                let params = vec![Passing::Scalar(Type::POINTER)];
-                let signature = Signature { params, ..Signature::default() };
-                let cells = args.first().copied().unwrap_or(Operand::Undefined);
-                self.call(Target::Named(Name::Stub(statement), Route::Call), &signature, &[cells]);
+                self.call_stub(statement, args.first().copied().unwrap_or(Operand::Undefined));
             }
             Intrinsic::Atomic(operation) => return self.atomic(operation, inst).map(Operand::from),
         }

@@ -210,7 +210,8 @@ impl Lowering<'_> {
         block
     }
 
-    /// Ends the current block with a jump to `target` if `condition` holds, and goes on in a new one.
+    /// Ends the current block with a jump to `target` if `condition` holds, and goes on in a new
+    /// one.
     fn leave_if(&mut self, condition: ir::Value, target: ir::Block) {
         let next = self.new_block(self.site.cold);
         self.builder.ins().brif(condition, target, &[], next, &[]);

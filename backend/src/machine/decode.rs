@@ -9,7 +9,8 @@ use cranelift_codegen::isa::unwind::UnwindInst;
 use cranelift_codegen::{CompiledCode, FinalizedRelocTarget};
 use cranelift_entity::EntityRef;
 use iced_x86::{
-    Code as Opcode, ConditionCode, Decoder, DecoderOptions, FlowControl, Instruction, Register,
+    Code as Opcode, ConditionCode, Decoder, DecoderOptions, FlowControl, Instruction, OpKind,
+    Register,
 };
 use vsdgc_flow::{BlockId, Pos};
 
@@ -199,6 +200,12 @@ impl Output<'_> {
         match (x86.code(), reference.map(|reference| reference.route), note) {
             (Opcode::Mov_r64_rm64, Some(Route::Direct), _) if self.relocated(&x86).is_some() => {
                 x86.set_code(Opcode::Lea_r64_m);
+            }
+            (Opcode::Movzx_r64_rm8 | Opcode::Movzx_r32_rm8, _, Note::Prefetch) => {
+                x86.set_code(Opcode::Prefetcht0_m8);
+                x86.set_op0_kind(OpKind::Memory);
+                x86.set_op0_register(Register::None);
+                x86.set_op1_kind(OpKind::Register);
             }
             // The index needs no clamping.
             (Opcode::Cmovb_r32_rm32, _, Note::Table(_)) => x86.set_code(Opcode::Mov_r32_rm32),

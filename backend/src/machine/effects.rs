@@ -26,6 +26,9 @@ pub(super) struct Registers(u64);
 impl Registers {
     pub(super) const NONE: Registers = Registers(0);
     pub(super) const FLAGS: Registers = Registers::flags(0x3f);
+    pub(super) const ZERO: Registers = Registers::flags(RflagsBits::ZF);
+    pub(super) const SIGN: Registers = Registers::flags(RflagsBits::SF);
+    pub(super) const CARRY: Registers = Registers::flags(RflagsBits::CF);
     pub(super) const GENERAL: Registers = Registers(0xffff);
     pub(super) const VECTOR: Registers = Registers(0xffff << 16);
     pub(super) const ALL: Registers = Registers(Registers::FLAGS.0 | u32::MAX as u64);
@@ -61,6 +64,11 @@ impl Registers {
             ((bits & (Flag::OF | Flag::SF | Flag::ZF | Flag::AF | Flag::CF | Flag::PF)) as u64)
                 << 32,
         )
+    }
+
+    pub(super) fn changed_by(call: CallNote) -> Registers {
+        let changed = call.changes_only.map_or(Registers::ALL, |mask| Registers(mask.into()));
+        (changed | Registers::FLAGS) - Registers::preserved()
     }
 
     pub(super) fn arguments(count: RegisterCount) -> Registers {
@@ -176,7 +184,7 @@ impl Effects {
         });
         if let Some(call) = call {
             effects.reads |= Registers::arguments(call.arguments);
-            effects.writes = Registers::ALL - Registers::preserved();
+            effects.writes = Registers::changed_by(call) | Registers::of(Register::RSP);
             (effects.loads, effects.stores) = (true, true);
         }
         effects

@@ -1,5 +1,5 @@
-//! Carries out what the notes on calls ask for: `al` for variadic callees, results on the x87 stack,
-//! and snippets in place of the calls that stood for them.
+//! Carries out what the notes on calls ask for: `al` for variadic callees, results on the x87
+//! stack, and snippets in place of the calls that stood for them.
 
 use iced_x86::{Code as Opcode, IcedError, Instruction, Register};
 

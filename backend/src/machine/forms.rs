@@ -159,6 +159,15 @@ pub(super) fn as_copy(inst: &Inst) -> Option<(Register, Register)> {
     (is_copy && destination.size() >= 4).then_some((destination, source))
 }
 
+pub(super) fn is_commutative(inst: &Inst) -> bool {
+    use Mnemonic::{Add, Addsd, Addss, And, Imul, Mulsd, Mulss, Or, Xor};
+    inst.x86.op_count() == 2
+        && matches!(
+            inst.x86.mnemonic(),
+            Add | And | Or | Xor | Imul | Addsd | Addss | Mulsd | Mulss
+        )
+}
+
 /// The register operands that could be other registers: all but a shift's count.
 pub(super) fn renamable_operands(inst: &Inst) -> impl Iterator<Item = (u32, Register)> {
     use Mnemonic::{Rol, Ror, Sar, Shl, Shld, Shr, Shrd};

@@ -9,7 +9,8 @@ use vsdgc_flow::{BlockId, Function};
 
 use super::code::{Code, Exit};
 
-/// How much less likely an edge is than its sibling if it is cold, leaves a loop, or leads to a call.
+/// How much less likely an edge is than its sibling if it is cold, leaves a loop, or leads to a
+/// call.
 const COLD: f32 = 1.0 / 200.0;
 const LEAVES_LOOP: f32 = 1.0 / 12.0;
 const CALLS: f32 = 1.0 / 2.0;
@@ -58,7 +59,8 @@ struct Estimator<'a> {
 }
 
 impl Estimator<'_> {
-    /// Spreads one arrival at `start` over `blocks`, and gives the share that comes back to `start`.
+    /// Spreads one arrival at `start` over `blocks`, and gives the share that comes back to
+    /// `start`.
     fn propagate(&mut self, start: BlockId, blocks: &[BlockId]) -> f32 {
         blocks.iter().for_each(|&block| self.frequencies[block] = 0.0);
         self.frequencies[start] = 1.0;

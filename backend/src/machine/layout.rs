@@ -1,9 +1,9 @@
 //! Orders blocks so that the common path falls through.
 //!
-//! A block is placed once all the hot blocks that jump forward to it are. Among those that are ready,
-//! the one deepest in loops goes first, which keeps each loop in one piece, and cold blocks go last.
-//! Ties go to a successor of the block just placed, and then to Cranelift's order, which reflects
-//! the hints on branches.
+//! A block is placed once all the hot blocks that jump forward to it are. Among those that are
+//! ready, the one deepest in loops goes first, which keeps each loop in one piece, and cold blocks
+//! go last. Ties go to a successor of the block just placed, and then to Cranelift's order, which
+//! reflects the hints on branches.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -84,8 +84,8 @@ fn place(code: &Code, edges: &Edges, loops: &Loops) -> Vec<BlockId> {
     order
 }
 
-/// Moves in front of its header each block that follows a loop's last test only to jump back, as the
-/// register allocator's moves for a back edge do. An iteration then takes one jump and not two.
+/// Moves in front of its header each block that follows a loop's last test only to jump back, as
+/// the register allocator's moves for a back edge do. An iteration then takes one jump and not two.
 fn rotate_loops(code: &Code, order: &[BlockId], edges: &Edges, loops: &Loops) -> Vec<BlockId> {
     let mut latches = SecondaryMap::<BlockId, Option<BlockId>>::new();
     for pair in order.windows(2) {

@@ -28,6 +28,7 @@ mod x87;
 use cranelift_codegen::CompiledCode;
 use vsdgc_flow::Pos;
 
+use self::code::Code;
 pub(crate) use self::encode::MachineCode;
 pub(crate) use self::frame::Unwind;
 use crate::Options;
@@ -42,31 +43,40 @@ pub(crate) fn finish(
 ) -> MachineCode {
     let (mut code, mut storage_bytes) = decode::decode(compiled, notes);
     if options.optimized {
-        tidy::join_blocks(&mut code);
-        for inst in code.blocks.values_mut().flat_map(|block| &mut block.insts) {
-            *inst = forms::canonical(*inst);
-        }
-        if !options.small {
-            tidy::duplicate_returns(&mut code);
-        }
-        storage_bytes = recolour::recolour(&mut code, notes, options).unwrap_or(storage_bytes);
+        storage_bytes = choose_registers(&mut code, notes, options).unwrap_or(storage_bytes);
     }
     if notes.moves_stack_pointer {
         frame::address_from_frame_pointer(&mut code, notes, storage_bytes);
     }
     if options.optimized {
-        tidy::join_blocks(&mut code);
-        if !options.small {
-            tidy::duplicate_returns(&mut code);
-            tidy::duplicate_dispatches(&mut code);
-        }
-        peephole::simplify(&mut code, notes);
-        tidy::join_blocks(&mut code);
-        cross_jump::share_endings(&mut code, options.small);
-        tidy::join_blocks(&mut code);
+        tighten(&mut code, notes, options);
     }
     expand::expand(&mut code, notes);
     let frame = frame::build(&mut code, notes, options, storage_bytes, pos);
     let order = layout::lay_out(&code, options);
     encode::encode(&code, &order, frame, options)
+}
+
+/// Gives the new size of the frame's storage, if that changes.
+fn choose_registers(code: &mut Code, notes: &Notes, options: &Options) -> Option<u32> {
+    tidy::join_blocks(code);
+    for inst in code.blocks.values_mut().flat_map(|block| &mut block.insts) {
+        *inst = forms::canonical(*inst);
+    }
+    if !options.small {
+        tidy::duplicate_returns(code);
+    }
+    recolour::recolour(code, notes, options)
+}
+
+fn tighten(code: &mut Code, notes: &Notes, options: &Options) {
+    tidy::join_blocks(code);
+    if !options.small {
+        tidy::duplicate_returns(code);
+        tidy::duplicate_dispatches(code);
+    }
+    peephole::simplify(code, notes);
+    tidy::join_blocks(code);
+    cross_jump::share_endings(code, options.small);
+    tidy::join_blocks(code);
 }

@@ -2,8 +2,8 @@
 //!
 //! A block needs the frame if it calls, or touches the stack or a register that callees preserve.
 //! Whatever follows such a block has the frame too. The other blocks run without one, and the
-//! prologue goes on each edge from those to these. The idea is Chow's, in "Minimizing Register Usage
-//! Penalty at Procedure Calls".
+//! prologue goes on each edge from those to these. The idea is Chow's, in "Minimizing Register
+//! Usage Penalty at Procedure Calls".
 
 use cranelift_entity::EntitySet;
 

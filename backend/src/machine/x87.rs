@@ -1,7 +1,7 @@
 //! `long double` on the x87 unit.
 //!
-//! Between operations an 80-bit value rests in a vector register, where Cranelift can move and spill
-//! it. It crosses to and from the x87 stack through the red zone below the stack pointer.
+//! Between operations an 80-bit value rests in a vector register, where Cranelift can move and
+//! spill it. It crosses to and from the x87 stack through the red zone below the stack pointer.
 
 use iced_x86::Code as Opcode;
 use iced_x86::Register::{self, AX, EAX, RAX, RDI, RSP, ST0, ST1, XMM0, XMM1};

@@ -136,6 +136,10 @@ pub(crate) enum FixupKind {
 }
 
 impl FixupKind {
+    fn bytes(self) -> u64 {
+        if matches!(self, FixupKind::Absolute | FixupKind::BlockOffset) { 8 } else { 4 }
+    }
+
     /// The ELF relocation's number and name.
     fn relocation(self) -> (u32, &'static str) {
         match self {

@@ -147,6 +147,10 @@ impl Writer<'_> {
         let before = |offset| section.fixups.partition_point(|fixup| fixup.offset < offset);
         let fixups = &section.fixups[before(start)..before(end)];
         let mut length = stored.iter().rposition(|&byte| byte != filler).map_or(0, |last| last + 1);
+        // The assembler takes no relocation in what `.skip` makes.
+        if let Some(last) = fixups.last() {
+            length = length.max((last.offset + last.kind.bytes() - start) as usize);
+        }
         if is_code && self.disassemble {
             length = self.write_instructions(stored, length, start, fixups)?;
         } else {

@@ -233,6 +233,8 @@ pub enum Intrinsic {
     /// Emits nothing, but may read and write all memory that is visible outside the function.
     /// Its operands, if any, count as used and as escaped.
     Barrier,
+    /// `address`: hints that memory will be read soon. It accesses nothing, and never faults.
+    Prefetch,
     /// `cells`: runs assembly text on the operands held in memory at that address.
     Assembly(AssemblyId),
     /// A sequentially consistent operation on an integer of at most 64 bits.

@@ -243,6 +243,7 @@ fn intrinsic_fits(
         | (VaStart | StackRestore, [POINTER], None)
         | (StackAllocate, [Type::I64], Some(POINTER))
         | (StackSave | FrameAddress | ReturnAddress, [], Some(POINTER))
+        | (Prefetch, [POINTER], None)
         | (Barrier, _, None) => true,
         (VaArg(signature), [POINTER], Some(POINTER)) => {
             globals.signatures.get(signature).is_some_and(|signature| signature.params.len() == 1)

@@ -277,7 +277,7 @@ impl<'a> Aliases<'a> {
                 let size = self.graph.ty(self.graph.input(effect, 2)).bytes();
                 return self.location(self.graph.input(effect, 1), size, access).into();
             }
-            Kind::Effect(Op::Load(_)) => false,
+            Kind::Effect(Op::Load(_) | Op::Intrinsic(Intrinsic::Prefetch)) => false,
             Kind::Effect(Op::Call(call)) if call.effects == Effects::ReturnsTwice => {
                 return Footprint { all: true, ..Footprint::default() };
             }
@@ -297,7 +297,8 @@ impl<'a> Aliases<'a> {
             Kind::Effect(Op::Intrinsic(Intrinsic::MemCopy | Intrinsic::MemMove)) => {
                 self.range(node, 2)
             }
-            Kind::Anchored(Op::Binary(..)) | Kind::Effect(Op::Intrinsic(Intrinsic::MemSet)) => {
+            Kind::Anchored(Op::Binary(..))
+            | Kind::Effect(Op::Intrinsic(Intrinsic::MemSet | Intrinsic::Prefetch)) => {
                 Footprint::default()
             }
             Kind::Effect(Op::Store(access)) if !access.volatile => Footprint::default(),

@@ -38,4 +38,14 @@ int main(void) {
     __asm__("xor %%ebx, %%ebx\n\tjmp .Lskip%=\n\tud2\n.Lskip%=: mov %%r10, %0"
             : "=r"(sum) : "r"(fixed) : "rbx");
     CHECK(8, sum);
+
+    /* Values stay in the registers that the text leaves alone. */
+    long a = counter + 1, b = counter + 2, c = counter + 3, least = 100;
+    for (long i = 9; i > 4; i--) {
+        __asm__("cmp %0, %1; cmovl %1, %0; xor %%edi, %%edi" : "+r"(least) : "r"(i) : "rdi", "cc");
+        a += b, b += c, c += least;
+    }
+    __builtin_prefetch((char *)0 + a);
+    CHECK(5, least);
+    CHECK(126097038, 1000000 * a + 1000 * b + c);
 }

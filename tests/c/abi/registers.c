@@ -19,7 +19,8 @@ OPAQUE double rotated_floats(double a, double b, double c) { return fraction(c, 
 OPAQUE long fixed(long a, long b, long c, long d) { return (d << c) / a + (c >> (d & 1)) % b + d; }
 
 #define EACH(X) \
-    X(0) X(1) X(2) X(3) X(4) X(5) X(6) X(7) X(8) X(9) X(10) X(11) X(12) X(13) X(14) X(15) X(16) X(17)
+    X(0) X(1) X(2) X(3) X(4) X(5) X(6) X(7) X(8) \
+    X(9) X(10) X(11) X(12) X(13) X(14) X(15) X(16) X(17)
 #define DECLARE(n) unsigned long integer##n = seed + n; double real##n = seed - n;
 #define UPDATE(n) \
     integer##n += (mixed >> (i & 7)) ^ n, real##n += integer##n % 5, mixed += integer##n;

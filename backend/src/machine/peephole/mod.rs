@@ -1,10 +1,13 @@
 //! Rewrites short runs of instructions into shorter ones, knowing which registers are live.
 //!
-//! Each block is walked backwards. At every instruction the [`rules`] look a few instructions ahead;
-//! what a rule rewrites is walked again, so rewrites feed each other. Every rule removes an
+//! Each block is walked backwards. At every instruction the [`RULES`] look a few instructions
+//! ahead; what a rule rewrites is walked again, so rewrites feed each other. Every rule removes an
 //! instruction or a load, which bounds the work.
+//!
+//! Each rule stands under an example, in which `t` is a register that dies there.
 
-mod rules;
+mod memory;
+mod registers;
 
 use iced_x86::{FlowControl, Register};
 use smallvec::SmallVec;
@@ -13,6 +16,23 @@ use super::code::{Code, Inst, Pool};
 use super::effects::Registers;
 use super::liveness;
 use crate::notes::Notes;
+
+const RULES: [fn(&mut Window) -> Option<Edits>; 14] = [
+    registers::drop_idle_copy,
+    registers::forward_copy,
+    memory::forward_address,
+    memory::update_in_memory,
+    memory::accumulate_in_memory,
+    registers::commute,
+    memory::merge_load,
+    registers::compute_in_place,
+    registers::reuse_flags,
+    registers::reuse_comparison,
+    memory::load_float_constant,
+    registers::mask_by_extending,
+    registers::add_by_addressing,
+    memory::reuse_spilled_value,
+];
 
 /// How many instructions a rule sees.
 const WINDOW: usize = 12;
@@ -32,7 +52,7 @@ pub(super) fn simplify(code: &mut Code, notes: &Notes) {
             done.push(Step { inst, live_after });
             let steps = &done[done.len().saturating_sub(WINDOW)..];
             let mut window = Window { steps, notes, pool: &mut code.pool };
-            if let Some(edits) = rules::RULES.iter().find_map(|rule| rule(&mut window)) {
+            if let Some(edits) = RULES.iter().find_map(|rule| rule(&mut window)) {
                 let length = edits.iter().map(|&(index, _)| index + 1).max().unwrap_or(0);
                 for (index, step) in done.drain(done.len() - length..).rev().enumerate() {
                     let edit = edits.iter().find(|edit| edit.0 == index);
@@ -97,6 +117,11 @@ impl<'a> Window<'a> {
         let Step { inst, live_after } = self.step(index);
         let is_last = !live_after.has(register) || inst.effects.writes.has(register);
         (inst.effects.reads.has(register) && is_last).then_some(index)
+    }
+
+    /// Whether no flag other than `flags` is read after the instruction at `index`.
+    fn only_flags_matter(&self, index: usize, flags: Registers) -> bool {
+        !self.step(index).live_after.meets(Registers::FLAGS - flags)
     }
 
     /// The instructions strictly between the first and the one at `index`.

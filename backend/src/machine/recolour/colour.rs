@@ -1,8 +1,8 @@
 //! Chooses a register for each variable.
 //!
 //! Variables that are sure of a register are set aside until only contested ones remain, of which
-//! the one that gains least for the room it takes is set aside next. They then choose in the reverse
-//! order, each taking the register that costs it least.
+//! the one that gains least for the room it takes is set aside next. They then choose in the
+//! reverse order, each taking the register that costs it least.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

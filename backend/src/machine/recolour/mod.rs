@@ -6,7 +6,8 @@
 //!
 //! 1. [`webs`] turns registers and spill slots back into variables, and spills into copies.
 //! 2. [`interference`] finds which variables are live together, and merges those joined by copies.
-//! 3. [`colour`] chooses registers. A variable may stay in one across rare calls, saved around them.
+//! 3. [`colour`] chooses registers. A variable may stay in one across rare calls, saved around
+//!    them.
 //! 4. Variables left without one get temporaries at their uses, and steps 2 and 3 are repeated.
 //! 5. [`rewrite`] puts the instructions together again.
 //!

@@ -155,7 +155,11 @@ impl Rewriter<'_> {
                 (_, Home::Slot(_)) => unreachable!("a temporary stands in for a spilled variable"),
             }
         }
-        self.emitted.push(inst.replaced(x86));
+        // A displacement of zero may have been there only for the old base.
+        let renamed = Inst { x86, ..inst };
+        self.emitted.push(
+            renamed.memory().map_or_else(|| inst.replaced(x86), |it| renamed.with_memory(it)),
+        );
     }
 
     /// Moves all at once the operands that a step reads to their fixed registers, or those that it

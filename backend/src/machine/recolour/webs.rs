@@ -109,6 +109,10 @@ impl Finder {
             return Some(Step::copy(self.write(destination), source));
         }
         Some(match inst.call {
+            Some(call) if call.changes_only.is_some() => Step {
+                action: Action::Run { index, clobbers: Registers::changed_by(call) },
+                operands: self.fixed(Registers::arguments(call.arguments), false),
+            },
             Some(call) => {
                 let mut operands = self.fixed(Registers::arguments(call.arguments), false);
                 if inst.reference.is_none() {

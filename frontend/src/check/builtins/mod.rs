@@ -46,6 +46,7 @@ pub(super) enum Builtin {
     Nothing,
     ObjectSize,
     Pause,
+    Prefetch,
     ReturnAddress,
     Trap,
     Unreachable,
@@ -73,7 +74,8 @@ impl Builtin {
             "FUNCTION" => Builtin::Function,
             "extract_return_addr" | "frob_return_addr" => Builtin::Identity,
             "LINE" => Builtin::Line,
-            "prefetch" | "va_end" | "__clear_cache" => Builtin::Nothing,
+            "prefetch" => Builtin::Prefetch,
+            "va_end" | "__clear_cache" => Builtin::Nothing,
             "object_size" | "dynamic_object_size" => Builtin::ObjectSize,
             "ia32_pause" => Builtin::Pause,
             "return_address" => Builtin::ReturnAddress,
@@ -140,6 +142,7 @@ impl Checker<'_> {
             }
             Builtin::ObjectSize => self.object_size(call),
             Builtin::Pause => Ok(self.pause()),
+            Builtin::Prefetch => self.prefetch(call),
             Builtin::Trap => {
                 let abort = self.unit.call_helper("abort", &[], Type::VOID);
                 let end = self.unit.add(ExprKind::Unreachable, Type::VOID);
@@ -197,6 +200,17 @@ impl Checker<'_> {
         let message =
             format!("{} needs {wanted}, not {}", self.quote(call.name), self.show_type_of(value));
         self.fail(self.unit[value].pos, message)
+    }
+
+    fn prefetch(&mut self, call: Call) -> Checked {
+        let ([address], hints) = self.leading_arguments(call)?;
+        let ty = self.unit.ty(address);
+        if !self.types().is_pointer(ty) && !self.types().is_integer(ty) {
+            return self.bad_builtin_argument(call, address, "a pointer");
+        }
+        let address = self.unit.convert(address, Type::VOID_POINTER);
+        let prefetch = self.unit.intrinsic(Intrinsic::Prefetch, &[address], Type::VOID);
+        Ok(self.unit.after_effects_of(&hints, prefetch))
     }
 
     fn alloca_with_align(&mut self, call: Call) -> Checked {

@@ -49,7 +49,7 @@ impl Machine<'_> {
                     self.memory.release(address)?;
                 }
             }
-            Intrinsic::Barrier | Intrinsic::Atomic(Atomic::Fence) => {}
+            Intrinsic::Barrier | Intrinsic::Prefetch | Intrinsic::Atomic(Atomic::Fence) => {}
             Intrinsic::Atomic(atomic) => {
                 return self.atomic(atomic, result.unwrap_or_else(|| operands[1]), args);
             }

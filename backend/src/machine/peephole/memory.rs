@@ -1,75 +1,16 @@
-//! The rewrites. Each stands under an example, in which `t` is a register that dies there.
+//! The rules that merge addresses, loads and stores into the instructions that use them.
 
-use iced_x86::{
-    Code as Opcode, Instruction, MemoryOperand, Mnemonic, OpKind, Register, RflagsBits,
-};
+use iced_x86::{Code as Opcode, Instruction, MemoryOperand, Mnemonic, OpKind, Register};
 use smallvec::smallvec;
 
 use super::{Edits, Window};
 use crate::machine::code::{Inst, address};
-use crate::machine::effects::{Registers, resized};
-use crate::machine::forms::{self, Arithmetic, Operand, as_copy, renamed};
+use crate::machine::effects::Registers;
+use crate::machine::forms::{self, Arithmetic, Operand, is_commutative};
 use crate::notes::{Reference, Route};
 
-pub(super) const RULES: [fn(&mut Window) -> Option<Edits>; 12] = [
-    drop_idle_copy,
-    forward_copy,
-    forward_address,
-    update_in_memory,
-    merge_load,
-    compute_in_place,
-    reuse_flags,
-    reuse_comparison,
-    load_float_constant,
-    mask_by_extending,
-    add_by_addressing,
-    reuse_spilled_value,
-];
-
-const ZERO: Registers = Registers::flags(RflagsBits::ZF);
-const SIGN: Registers = Registers::flags(RflagsBits::SF);
-const CARRY: Registers = Registers::flags(RflagsBits::CF);
-
-/// Whether the instruction at `index` sets no flag that matters other than `flags`.
-fn only_flags_matter(window: &Window, index: usize, flags: Registers) -> bool {
-    !window.step(index).live_after.meets(Registers::FLAGS - flags)
-}
-
-/// `mov a, a` → nothing, unless it clears an upper half that is read
-fn drop_idle_copy(window: &mut Window) -> Option<Edits> {
-    let (destination, source) = as_copy(window.inst(0))?;
-    let reads_lower_half = |index| {
-        let reader = window.inst(index);
-        reader.memory().is_none() && reader.register(0) == Some(destination)
-    };
-    let is_idle = destination == source
-        && (!destination.is_gpr32()
-            || window.only_reader(destination).is_some_and(reads_lower_half));
-    is_idle.then(|| smallvec![(0, None)])
-}
-
-/// `mov t, a; add b, t` → `add b, a`
-fn forward_copy(window: &mut Window) -> Option<Edits> {
-    let (temporary, source) = as_copy(window.inst(0))?;
-    let index = window.only_reader(temporary).filter(|&index| window.can_delay(index))?;
-    let reader = window.inst(index);
-    let names = |register: Register| Registers::of(temporary).has(register);
-    let is_wider = |register: Register| names(register) && register.size() > temporary.size();
-    let first = u32::from(reader.effects.writes.has(temporary));
-    let registers = (first..reader.x86.op_count()).filter_map(|index| reader.register(index));
-    if registers.chain([reader.x86.memory_base(), reader.x86.memory_index()]).any(is_wider)
-        || first == 1 && !reader.register(0).is_some_and(names)
-    {
-        return None;
-    }
-    let rewritten = renamed(reader, temporary, source, first);
-    let is_sound = !rewritten.effects.reads.has(temporary)
-        && rewritten.effects.writes == reader.effects.writes;
-    is_sound.then(|| smallvec![(0, None), (index, Some(rewritten))])
-}
-
 /// `lea t, [a + 8]; mov b, [t + c]` → `mov b, [a + c + 8]`
-fn forward_address(window: &mut Window) -> Option<Edits> {
+pub(super) fn forward_address(window: &mut Window) -> Option<Edits> {
     let lea = Some(window.inst(0)).filter(|inst| inst.x86.code() == Opcode::Lea_r64_m)?;
     let (temporary, inner) = (lea.register(0)?, lea.memory()?);
     let index = window.only_reader(temporary).filter(|&index| window.can_delay(index))?;
@@ -132,7 +73,7 @@ impl Load {
     }
 
     fn is(&self, operand: Operand) -> bool {
-        matches!(operand, Operand::Register(register) if Registers::of(self.temporary).has(register))
+        matches!(operand, Operand::Register(it) if Registers::of(self.temporary).has(it))
     }
 
     /// Whether an instruction may read `bytes` from memory in place of the register.
@@ -144,7 +85,7 @@ impl Load {
 }
 
 /// `mov t, [a]; add b, t` → `add b, [a]`
-fn merge_load(window: &mut Window) -> Option<Edits> {
+pub(super) fn merge_load(window: &mut Window) -> Option<Edits> {
     let first = window.inst(0);
     let load = Load::of(first)?;
     let index = window.only_reader(load.temporary).filter(|&index| window.can_delay(index))?;
@@ -192,7 +133,7 @@ fn arithmetic_on_memory(
     }
     // A byte that was extended with zeros compares, unsigned, as the byte itself does.
     if let (1, true, Operand::Immediate(0..256)) = (load.bytes, load.clears_rest, arithmetic.right)
-        && only_flags_matter(window, index, ZERO | CARRY)
+        && window.only_flags_matter(index, Registers::ZERO | Registers::CARRY)
     {
         arithmetic.bytes = 1;
     }
@@ -202,7 +143,7 @@ fn arithmetic_on_memory(
 }
 
 /// `mov t, [a]; add t, b; mov [a], t` → `add [a], b`
-fn update_in_memory(window: &mut Window) -> Option<Edits> {
+pub(super) fn update_in_memory(window: &mut Window) -> Option<Edits> {
     let first = window.inst(0);
     let load = Load::of(first)?;
     let update = window.only_reader(load.temporary)?;
@@ -232,6 +173,23 @@ fn update_in_memory(window: &mut Window) -> Option<Edits> {
     Some(smallvec![(0, None), (update, None), (store, Some(merged))])
 }
 
+/// `add t, [a]; mov [a], t` → `add [a], t`
+pub(super) fn accumulate_in_memory(window: &mut Window) -> Option<Edits> {
+    let first = window.inst(0);
+    let arithmetic = Arithmetic::of(first).filter(|_| is_commutative(first))?;
+    let (temporary, memory) = (first.register(0)?, first.memory()?);
+    let index = window.only_reader(temporary).filter(|&index| window.can_delay(index))?;
+    let store = window.inst(index);
+    let is_sound = store.x86.mnemonic() == Mnemonic::Mov
+        && (store.memory(), store.reference) == (Some(memory), first.reference)
+        && store.register(1) == Some(temporary)
+        && ![memory.base, memory.index].into_iter().any(|it| Registers::of(temporary).has(it))
+        && [0, index].into_iter().all(|index| window.only_flags_matter(index, Registers::NONE));
+    let merged = Arithmetic { left: arithmetic.right, right: arithmetic.left, ..arithmetic };
+    let merged = store.replaced(merged.encode().filter(|_| is_sound)?);
+    Some(smallvec![(0, None), (index, Some(merged))])
+}
+
 /// `inst` as arithmetic that combines what `load` gave with a register or an immediate.
 fn as_update(inst: &Inst, load: &Load) -> Option<Arithmetic> {
     let arithmetic = match inst.memory() {
@@ -248,144 +206,8 @@ fn as_update(inst: &Inst, load: &Load) -> Option<Arithmetic> {
     (updates && load.is(arithmetic.left) && !load.is(arithmetic.right)).then_some(arithmetic)
 }
 
-/// `mov t, [a]; add t, b; mov c, t` → `mov c, [a]; add c, b`
-fn compute_in_place(window: &mut Window) -> Option<Edits> {
-    let first = window.inst(0);
-    let temporary = first.register(0).filter(|&register| first.effects.writes.has(register))?;
-    let mut edits = Edits::new();
-    let mut last_writer = first;
-    let mut index = 0;
-    let destination = loop {
-        index = window.next_touching(index, Registers::of(temporary))?;
-        let inst = window.inst(index);
-        match as_copy(inst) {
-            Some((destination, source)) if Registers::of(temporary).has(source) => {
-                break destination;
-            }
-            _ if inst.effects.writes.has(temporary) => last_writer = inst,
-            _ => {}
-        }
-        edits.push((index, None));
-    };
-    // A copy of 32 bits clears the rest, as whatever wrote those bits last must then have done.
-    let names_temporary =
-        last_writer.register(0).is_some_and(|it| Registers::of(temporary).has(it));
-    if destination.is_gpr32() && !(names_temporary && last_writer.clears_upper_half()) {
-        return None;
-    }
-    if Registers::of(destination).has(temporary) {
-        return Some(smallvec![(index, None)]);
-    }
-    if window.step(index).live_after.has(temporary)
-        || window.between(index).any(|inst| inst.effects.touched().has(destination))
-    {
-        return None;
-    }
-    for (index, edit) in &mut edits {
-        let rewritten = renamed(window.inst(*index), temporary, destination, 0);
-        *edit = Some(Some(rewritten).filter(|it| !it.effects.touched().has(temporary))?);
-    }
-    edits.extend([(0, Some(retargeted(first, temporary, destination)?)), (index, None)]);
-    Some(edits)
-}
-
-/// `inst`, leaving in `destination` the result that it computes from scratch into `temporary`.
-fn retargeted(inst: &Inst, temporary: Register, destination: Register) -> Option<Inst> {
-    let everywhere = renamed(inst, temporary, destination, 0);
-    let rewritten = if inst.effects.reads.has(temporary) {
-        // The old value may be a source, so long as it is not the operand that is written.
-        let mut x86 = inst.x86;
-        x86.set_op0_register(everywhere.x86.op0_register());
-        let overwrites = !inst.effects.reads.has(destination);
-        Some(inst.replaced(x86)).filter(|it| overwrites && !it.effects.reads.has(destination))?
-    } else {
-        everywhere
-    };
-    let writes = (inst.effects.writes - Registers::of(temporary)) | Registers::of(destination);
-    (rewritten.effects.writes == writes && !inst.effects.writes.has(destination))
-        .then_some(rewritten)
-}
-
-/// `sub a, b; test a, a` → `sub a, b`
-fn reuse_flags(window: &mut Window) -> Option<Edits> {
-    let arithmetic = Arithmetic::of(window.inst(0))?;
-    let index = window.next_touching(0, Registers::FLAGS)?;
-    let test = Arithmetic::of(window.inst(index)).filter(|it| it.mnemonic == Mnemonic::Test)?;
-    let Operand::Register(result) = arithmetic.left else { return None };
-    let flags_agree = match arithmetic.mnemonic {
-        Mnemonic::And | Mnemonic::Or | Mnemonic::Xor => true,
-        Mnemonic::Add | Mnemonic::Sub => only_flags_matter(window, index, ZERO | SIGN),
-        _ => false,
-    };
-    let is_sound = flags_agree
-        && [test.left, test.right] == [arithmetic.left; 2]
-        && window.between(index).all(|inst| !inst.effects.writes.has(result));
-    is_sound.then(|| smallvec![(index, None)])
-}
-
-/// `cmp a, b; cmovl c, d; cmp a, b` → `cmp a, b; cmovl c, d`
-fn reuse_comparison(window: &mut Window) -> Option<Edits> {
-    let first = window.inst(0);
-    let only_compares = first.effects.writes - Registers::FLAGS == Registers::NONE
-        && matches!(
-            first.x86.mnemonic(),
-            Mnemonic::Cmp | Mnemonic::Test | Mnemonic::Ucomisd | Mnemonic::Ucomiss
-        )
-        && !first.effects.loads;
-    let disturbs = first.effects.reads | Registers::FLAGS;
-    let index = (1..window.steps.len())
-        .take_while(|_| only_compares)
-        .find(|&index| window.inst(index).effects.writes.meets(disturbs))?;
-    (window.inst(index).x86 == first.x86).then(|| smallvec![(index, None)])
-}
-
-/// `mov a, b; and a, 0xff` → `movzx a, b`
-fn mask_by_extending(window: &mut Window) -> Option<Edits> {
-    let (index, mask, source) = copy_then_arithmetic(window)?;
-    let (opcode, bytes) = match (mask.mnemonic, mask.right) {
-        (Mnemonic::And, Operand::Immediate(0xff)) => (Opcode::Movzx_r32_rm8, 1),
-        (Mnemonic::And, Operand::Immediate(0xffff)) => (Opcode::Movzx_r32_rm16, 2),
-        _ => return None,
-    };
-    let reader = window.inst(index);
-    let extension =
-        Instruction::with2(opcode, resized(reader.register(0)?, 4), resized(source, bytes));
-    Some(smallvec![(0, None), (index, Some(Inst::built(extension, reader.pos)))])
-}
-
-/// `mov a, b; add a, c` → `lea a, [b + c]`
-fn add_by_addressing(window: &mut Window) -> Option<Edits> {
-    let (index, sum, source) = copy_then_arithmetic(window)?;
-    let reader = window.inst(index);
-    let memory = match (sum.mnemonic, sum.right) {
-        (Mnemonic::Add, Operand::Immediate(value)) => address(resized(source, 8), value.into()),
-        (Mnemonic::Sub, Operand::Immediate(value)) => {
-            address(resized(source, 8), value.checked_neg()?.into())
-        }
-        (Mnemonic::Add, Operand::Register(other)) if sum.left != sum.right => {
-            MemoryOperand::with_base_index(resized(source, 8), resized(other, 8))
-        }
-        _ => return None,
-    };
-    let opcode = if sum.bytes == 8 { Opcode::Lea_r64_m } else { Opcode::Lea_r32_m };
-    let lea = Instruction::with2(opcode, reader.register(0)?, memory);
-    Some(smallvec![(0, None), (index, Some(Inst::built(lea, reader.pos)))])
-}
-
-/// A copy whose destination is next updated by arithmetic whose flags do not matter: the index of
-/// that, the arithmetic, and the copy's source.
-fn copy_then_arithmetic(window: &Window) -> Option<(usize, Arithmetic, Register)> {
-    let (destination, source) = as_copy(window.inst(0))?;
-    let index = window.only_reader(destination).filter(|&index| window.can_delay(index))?;
-    let arithmetic = Arithmetic::of(window.inst(index))?;
-    let is_sound = arithmetic.left == Operand::Register(resized(destination, arithmetic.bytes))
-        && (4..=destination.size()).contains(&arithmetic.bytes)
-        && only_flags_matter(window, index, Registers::NONE);
-    is_sound.then_some((index, arithmetic, source))
-}
-
 /// `mov [rsp], a; mov b, [rsp]` → `mov [rsp], a; mov b, a`, and the same after a load.
-fn reuse_spilled_value(window: &mut Window) -> Option<Edits> {
+pub(super) fn reuse_spilled_value(window: &mut Window) -> Option<Edits> {
     let first = window.inst(0);
     let is_move = matches!(first.x86.code(), Opcode::Mov_r64_rm64 | Opcode::Mov_rm64_r64);
     let slot = first.memory().filter(|_| is_move && first.accesses_spill_slot(window.notes))?;
@@ -404,7 +226,7 @@ fn reuse_spilled_value(window: &mut Window) -> Option<Edits> {
 }
 
 /// `mov t, 0x3f800000; movd x, t` → `movss x, [constant]`
-fn load_float_constant(window: &mut Window) -> Option<Edits> {
+pub(super) fn load_float_constant(window: &mut Window) -> Option<Edits> {
     let first = Some(window.inst(0)).filter(|inst| inst.x86.mnemonic() == Mnemonic::Mov)?;
     let bits = first.x86.try_immediate(1).ok()?.to_le_bytes();
     let index = window.only_reader(first.register(0)?)?;
