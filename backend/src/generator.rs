@@ -12,6 +12,9 @@ use crate::machine::{self, MachineCode};
 use crate::object::{self, Unit};
 use crate::{Error, assemble};
 
+/// Cranelift's better register allocator can take time quadratic in the number of blocks.
+const MAX_BACKTRACKING_BLOCKS: usize = 8000;
+
 /// How code is generated.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -83,14 +86,19 @@ pub struct CodeGenerator {
     faithful: OwnedTargetIsa,
     /// Cranelift with its optimizer on, for the baseline.
     optimizing: Option<OwnedTargetIsa>,
+    /// Cranelift with its single-pass register allocator, for huge functions.
+    hasty: OwnedTargetIsa,
 }
 
 impl CodeGenerator {
     /// Prepares to generate code.
     pub fn new(options: Options) -> CodeGenerator {
         CodeGenerator {
-            faithful: configure_cranelift(&options, "none"),
-            optimizing: options.baseline.then(|| configure_cranelift(&options, "speed")),
+            faithful: configure_cranelift(&options, "none", "backtracking"),
+            hasty: configure_cranelift(&options, "none", "single_pass"),
+            optimizing: options
+                .baseline
+                .then(|| configure_cranelift(&options, "speed", "backtracking")),
             options,
         }
     }
@@ -107,7 +115,11 @@ impl CodeGenerator {
         let text = options.keep_clif.then(|| clif.display().to_string());
 
         let is_delicate = notes.orders_loads || notes.calls_setjmp;
-        let isa = self.optimizing.as_ref().filter(|_| !is_delicate).unwrap_or(&self.faithful);
+        let isa = match &self.optimizing {
+            _ if clif.dfg.num_blocks() > MAX_BACKTRACKING_BLOCKS => &self.hasty,
+            Some(optimizing) if !is_delicate => optimizing,
+            _ => &self.faithful,
+        };
         let last_slot = clif.sized_stack_slots.last().map(|(slot, data)| (slot, data.size));
         let mut context = Context::for_function(clif);
         let compiled = context.compile(&**isa, &mut ControlPlane::default()).map_err(|error| {
@@ -168,7 +180,7 @@ impl CodeGenerator {
     }
 }
 
-fn configure_cranelift(options: &Options, opt_level: &str) -> OwnedTargetIsa {
+fn configure_cranelift(options: &Options, opt_level: &str, allocator: &str) -> OwnedTargetIsa {
     let mut shared = settings::builder();
     let mut machine = isa::lookup(options.target.triple.clone()).expect("the target is supported");
     let features = options.target.features;
@@ -176,6 +188,7 @@ fn configure_cranelift(options: &Options, opt_level: &str) -> OwnedTargetIsa {
         builder.set(name, if on { "true" } else { "false" }).expect("Cranelift has this setting");
     };
     shared.set("opt_level", opt_level).expect("Cranelift has this level");
+    shared.set("regalloc_algorithm", allocator).expect("Cranelift has this allocator");
     set(&mut shared, "enable_verifier", options.verify);
     for name in ["is_pic", "preserve_frame_pointers", "unwind_info"] {
         set(&mut shared, name, true);

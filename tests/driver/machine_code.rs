@@ -52,6 +52,25 @@ fn a_prefetch_is_one_instruction() {
 }
 
 #[test]
+fn a_multiplication_that_keeps_only_its_upper_half_names_one_result_twice() {
+    let source = "unsigned long f(unsigned long x) { return x / 5; }";
+    let listing = Project::of(source).run("vsdgc -O2 -mbmi2 -S -o - a.c");
+    let operands = listing.lines().find_map(|line| line.split_once("mulx")).unwrap().1;
+    let operands: Vec<_> = operands.split(", ").collect();
+    assert_eq!(operands[1], operands[2]);
+}
+
+#[test]
+fn a_huge_function_still_computes() {
+    let steps: String = (0..5000).map(|n| format!("if (v < {n}) sum += step({n});")).collect();
+    let source = format!(
+        "volatile int v = 4989; __attribute__((noinline)) int step(int n) {{ return n - v; }}
+        int main(void) {{ int sum = 0; {steps} return sum != 55; }}"
+    );
+    Project::of(&source).run("vsdgc -O0 a.c && ./a.out && vsdgc -O2 a.c && ./a.out");
+}
+
+#[test]
 fn small_code_shares_endings() {
     let source = "void g(int), h(void), k(void);
         void f(int x) { if (x) { g(1); k(); } else { h(); k(); } g(x); }";

@@ -184,11 +184,14 @@ impl Finder {
         let mut result = None;
         for &(index, register, access) in &named {
             let (reads, writes) = effects::reads_and_writes(x86, register, access);
-            // The sources of `xor a, a` are not read, but have to stay the same as each other.
+            // The sources of `xor a, a` are not read, but have to stay the same as each other. So do
+            // the two results of a `mulx` that keeps only the upper half.
             let variable = match result {
                 _ if reads => continue,
-                Some(result) if access == OpAccess::None => result,
-                _ => *result.insert(self.write(register)),
+                Some((first, variable)) if access == OpAccess::None || first == register => {
+                    variable
+                }
+                _ => result.insert((register, self.write(register))).1,
             };
             operands.push(Operand { variable, place: Place::Named(index as u8), reads, writes });
         }
