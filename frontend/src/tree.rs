@@ -411,6 +411,8 @@ pub(crate) struct GlobalAttributes {
     /// The library function of this name never returns, and the unit does not define it.
     pub(crate) library_no_return: bool,
     pub(crate) cold: bool,
+    /// In its body, an access of any type may touch any object.
+    pub(crate) loose_aliasing: bool,
 }
 
 /// The body of a function.

@@ -16,7 +16,7 @@ const BIGGEST_ALIGNMENT: u32 = 16;
 /// The attributes that [`Checker::attribute`] acts on.
 const IMPLEMENTED: &str = "_Noreturn alias aligned always_inline cleanup cold common const \
     constructor deprecated destructor format gnu_inline malloc may_alias maybe_unused mode \
-    nocommon nodiscard noinline noipa noreturn packed pure retain returns_twice section \
+    nocommon nodiscard noinline noipa noreturn optimize packed pure retain returns_twice section \
     transparent_union unused used vector_size visibility warn_unused_result weak weakref";
 
 /// Attributes that only permit optimizations or steer diagnostics, and so can be ignored.
@@ -24,7 +24,7 @@ const HINTS: &str = "access alloc_align alloc_size artificial assume_aligned des
     externally_visible fallthrough flatten format_arg gcc_struct hot leaf no_icf \
     no_instrument_function no_profile_instrument_function no_reorder no_sanitize \
     no_sanitize_address no_sanitize_thread no_sanitize_undefined no_split_stack no_stack_protector \
-    noclone nonnull nonstring noplt nothrow optimize reproducible returns_nonnull sentinel simd \
+    noclone nonnull nonstring noplt nothrow reproducible returns_nonnull sentinel simd \
     sysv_abi target tls_model unsequenced warning";
 
 /// Attributes that change what a program means, and are not implemented.
@@ -32,6 +32,16 @@ const REFUSED: &str = "ifunc interrupt ms_abi ms_struct naked scalar_storage_ord
 
 fn is_listed(list: &str, name: &str) -> bool {
     list.split_ascii_whitespace().any(|listed| listed == name)
+}
+
+/// Whether an `optimize` attribute asks for `-f<option>`. Only those that change meaning matter.
+fn names_option(attribute: &ast::Attribute, option: &str) -> bool {
+    attribute.arguments.iter().any(|argument| {
+        let Syntax::String(text) = argument.kind else { return false };
+        String::from_utf8_lossy(text.bytes)
+            .split(',')
+            .any(|it| it.trim_start_matches("-f") == option)
+    })
 }
 
 /// The answer to `__has_attribute`. Programs take `target` as a promise of intrinsics.
@@ -60,6 +70,10 @@ pub(super) struct Attributes {
     pub(super) destructor: Option<Option<u16>>,
     pub(super) inlining: Option<Inlining>,
     pub(super) gnu_inline: bool,
+    /// `optimize("no-strict-aliasing")`
+    pub(super) loose_aliasing: bool,
+    /// `optimize("wrapv")`
+    pub(super) wrapping: bool,
     pub(super) effects: Option<Effects>,
     pub(super) no_return: bool,
     pub(super) cold: bool,
@@ -111,6 +125,10 @@ impl Checker<'_> {
             "always_inline" => all.inlining = all.inlining.or(Some(Inlining::Always)),
             "noinline" | "noipa" => all.inlining = Some(Inlining::Never),
             "gnu_inline" => all.gnu_inline = true,
+            "optimize" => {
+                all.loose_aliasing |= names_option(attribute, "no-strict-aliasing");
+                all.wrapping |= names_option(attribute, "wrapv");
+            }
             "const" => all.effects = Some(Effects::Const),
             "pure" => all.effects = all.effects.or(Some(Effects::Reads)),
             // With arguments, it only names the function that frees the result.

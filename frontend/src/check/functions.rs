@@ -77,6 +77,8 @@ impl Checker<'_> {
             first_static: None,
         });
         let params = parameters.locals.iter().copied().zip(arriving).collect();
+        self.unit.wrapping =
+            self.options.wrapping || id.is_ok_and(|id| self.histories[id].wrapping);
         let body = self.function_body(syntax.body, parameters);
         self.finish_definition(id, params, body);
     }

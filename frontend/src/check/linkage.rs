@@ -36,6 +36,8 @@ pub(super) struct History {
     gnu_inline: bool,
     /// The first static thing in the body, which an inline definition may not have (C17 6.7.4 §3).
     pub(super) first_static: Option<Ident>,
+    /// Signed arithmetic wraps around in its body.
+    pub(super) wrapping: bool,
     pub(super) deprecated: bool,
     pub(super) result_must_be_used: bool,
     pub(super) format: Option<usize>,
@@ -256,12 +258,14 @@ impl Checker<'_> {
         known.used |= new.used;
         known.no_return |= new.no_return || item.specified.no_return;
         known.cold |= new.cold;
+        known.loose_aliasing |= new.loose_aliasing;
         if new.weak && global.linkage != Linkage::External {
             let message = format!("the weak symbol {} must be public", self.quote(item.name.name));
             self.error(item.name.pos, message);
         }
         let history = &mut self.histories[id];
         history.deprecated |= new.deprecated;
+        history.wrapping |= new.wrapping;
         history.result_must_be_used |= new.result_must_be_used;
         history.format = new.format.or(history.format);
         if let Some(target) = new.alias.clone() {

@@ -31,6 +31,8 @@ pub(super) struct FunctionLowering<'a, 'm> {
     pub(super) labels: FxHashMap<LabelId, Target>,
     /// The value of `ExprKind::Previous`.
     pub(super) previous: Option<Reg>,
+    /// The types of accesses say what they may touch.
+    pub(super) strict_aliasing: bool,
     pub(super) result_type: Type,
     /// Where an aggregate result goes.
     pub(super) result_address: Option<Reg>,
@@ -53,6 +55,7 @@ pub(super) fn lower<'a>(
     let is_main =
         global.linkage == Linkage::External && global.link_name(module.names) == Some("main");
     let mut lowering = FunctionLowering {
+        strict_aliasing: module.options.strict_aliasing && !global.attributes.loose_aliasing,
         module,
         unit,
         source,

@@ -171,7 +171,7 @@ impl FunctionLowering<'_, '_> {
     fn access(&self, place: &Place) -> Access {
         let types = &self.unit.types;
         let volatile = place.ty.has(Qualifiers::VOLATILE);
-        if place.punned || !self.module.options.strict_aliasing {
+        if place.punned || !self.strict_aliasing {
             return Access { volatile, ..Access::ANY };
         }
         let class = match types.machine(place.ty) {
