@@ -14,6 +14,7 @@ typedef struct { _Alignas(64) int i; } aligned;
 typedef union { float f; int i; } either;
 typedef struct { _Float16 a, b, c; } halves;
 typedef struct { _Float128 q; } quad;
+typedef struct { char c; struct { char d; int : 0; } e[2]; } padded;
 typedef float vector __attribute__((vector_size(16)));
 
 /* Each type, a value of it, and a number that depends on all of a value `v`. */
@@ -30,6 +31,7 @@ typedef float vector __attribute__((vector_size(16)));
     X(aligned, aligned, ((aligned){7}), v.i) \
     X(either, either, ((either){.i = 7}), v.i) \
     X(halves, halves, ((halves){1, 2, 3}), v.a + 10 * v.b + 100 * v.c) \
+    X(padded, padded, ((padded){1, {{2}, {3}}}), v.c + 10 * v.e[0].d + 100 * v.e[1].d) \
     X(quad, quad, ((quad){7}), v.q) \
     X(vector, vector, ((vector){1, 2, 3, 4}), v[0] + 10 * v[1] + 100 * v[2] + 1000 * v[3]) \
     X(wide, __int128, (((__int128)1 << 64) + 2), (long)(v >> 64) + 10 * (long)v) \

@@ -28,6 +28,12 @@ fn scalars_within(types: &Types, aggregate: Type) -> Vec<(u32, flow::Type)> {
             Kind::Vector(element, _) | Kind::Complex(element) | Kind::Array(element, _) => {
                 let starts = (offset..offset + size).step_by(types.size_of(element) as usize);
                 pending.extend(starts.map(|start| (start, element)));
+                // gcc repeats the first element's class over every eightbyte that the array
+                // reaches, even one that holds nothing but an element's padding.
+                let boundary = (offset + 1).next_multiple_of(8);
+                if offset + types.size_of(element) as u32 <= boundary && boundary < offset + size {
+                    pending.push((boundary, element));
+                }
             }
             Kind::Record(record) => {
                 for field in types.fields(record) {
