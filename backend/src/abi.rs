@@ -5,7 +5,7 @@
 //! of "System V Application Binary Interface, AMD64 Architecture Processor Supplement".
 
 use smallvec::{SmallVec, smallvec};
-use vsdgc_flow::{Passing, Shape, Signature, Type};
+use vsdgc_flow::{Part, Passing, Shape, Signature, Type};
 
 /// The registers that can carry arguments.
 pub(crate) const ARGUMENT_REGISTERS: RegisterCount =
@@ -141,8 +141,8 @@ fn classify(passing: &Passing) -> Option<Pieces> {
         Passing::Scalar(Type::F80) => smallvec![piece(Bank::X87, 0, 16)],
         Passing::Scalar(ty) if ty.is_float() => smallvec![piece(Bank::Vector, 0, ty.bytes())],
         Passing::Scalar(ty) => smallvec![piece(Bank::Integer, 0, ty.bytes())],
-        Passing::Aggregate(Shape { complex: true, ref scalars, .. })
-            if matches!(scalars.first(), Some((_, Type::F80))) =>
+        Passing::Aggregate(Shape { complex: true, ref groups, .. })
+            if groups.iter().flatten().any(|part| matches!(part, Part::Scalar(_, Type::F80))) =>
         {
             smallvec![piece(Bank::X87, 0, 16), piece(Bank::X87, 16, 16)]
         }
@@ -175,24 +175,43 @@ impl Class {
     }
 }
 
+/// The classes of both eightbytes, or none for memory.
+type Classes = Option<[Class; 2]>;
+
+fn classify_scalar(offset: u32, ty: Type) -> Classes {
+    let own: &[Class] = match ty {
+        Type::I128 => &[Class::Integer, Class::Integer],
+        Type::F80 => &[Class::X87, Class::X87Up],
+        Type::F128 => &[Class::Sse, Class::SseUp],
+        _ if ty.is_float() => &[Class::Sse],
+        _ => &[Class::Integer],
+    };
+    let mut classes = [Class::Padding; 2];
+    classes.iter_mut().skip(offset as usize / 8).zip(own).for_each(|(class, &own)| *class = own);
+    offset.is_multiple_of(ty.bytes()).then_some(classes)
+}
+
+/// Merging is not associative once a `long double` takes part, so the order is that of the source.
+fn classify_group(parts: &[Part], earlier: &[Classes]) -> Classes {
+    let mut classes = [Class::Padding; 2];
+    for &part in parts {
+        let own = match part {
+            Part::Scalar(offset, ty) => classify_scalar(offset, ty)?,
+            Part::Group(index) => earlier[index]?,
+        };
+        classes = [0, 1].map(|eightbyte| classes[eightbyte].merge(own[eightbyte]));
+    }
+    let is_split = classes[1] == Class::X87Up && classes[0] != Class::X87;
+    (!is_split && !classes.contains(&Class::Memory)).then_some(classes)
+}
+
 fn classify_aggregate(shape: &Shape) -> Option<Pieces> {
     let size = u32::try_from(shape.size).ok().filter(|&size| size <= 16)?;
-    let mut classes = [Class::Padding; 2];
-    for &(offset, ty) in &shape.scalars {
-        if offset % ty.bytes() != 0 {
-            return None;
-        }
-        let parts: &[Class] = match ty {
-            Type::I128 => &[Class::Integer, Class::Integer],
-            Type::F80 => &[Class::X87, Class::X87Up],
-            Type::F128 => &[Class::Sse, Class::SseUp],
-            _ if ty.is_float() => &[Class::Sse],
-            _ => &[Class::Integer],
-        };
-        for (class, &part) in classes.iter_mut().skip(offset as usize / 8).zip(parts) {
-            *class = class.merge(part);
-        }
+    let mut groups = Vec::with_capacity(shape.groups.len());
+    for parts in &shape.groups {
+        groups.push(classify_group(parts, &groups));
     }
+    let classes = groups.pop().unwrap_or(Some([Class::Padding; 2]))?;
     let whole = |bank| Some(smallvec![Piece { bank, offset: 0, bytes: 16 }]);
     match classes {
         [Class::Sse, Class::SseUp] => return whole(Bank::Vector),
@@ -217,7 +236,8 @@ mod tests {
     use super::*;
 
     fn aggregate(size: u64, scalars: &[(u32, Type)]) -> Passing {
-        Passing::Aggregate(Shape { size, align: 8, scalars: scalars.to_vec(), complex: false })
+        let parts = scalars.iter().map(|&(offset, ty)| Part::Scalar(offset, ty)).collect();
+        Passing::Aggregate(Shape { size, align: 8, groups: vec![parts], complex: false })
     }
 
     fn banks(passing: &Passing) -> Option<Vec<Bank>> {

@@ -131,6 +131,21 @@ impl Arithmetic {
     }
 }
 
+/// The general form of those short forms for the accumulator that belong to no [`Family`].
+fn without_accumulator(opcode: Opcode) -> Option<Opcode> {
+    Some(match opcode {
+        Adc_AL_imm8 => Adc_rm8_imm8,
+        Adc_AX_imm16 => Adc_rm16_imm16,
+        Adc_EAX_imm32 => Adc_rm32_imm32,
+        Adc_RAX_imm32 => Adc_rm64_imm32,
+        Sbb_AL_imm8 => Sbb_rm8_imm8,
+        Sbb_AX_imm16 => Sbb_rm16_imm16,
+        Sbb_EAX_imm32 => Sbb_rm32_imm32,
+        Sbb_RAX_imm32 => Sbb_rm64_imm32,
+        _ => return None,
+    })
+}
+
 /// The form of an instruction that is shortest while its registers can still be changed.
 pub(super) fn canonical(inst: Inst) -> Inst {
     let mut x86 = inst.x86;
@@ -139,6 +154,10 @@ pub(super) fn canonical(inst: Inst) -> Inst {
             arithmetic.bytes = 4;
         }
         return inst.replaced(arithmetic.encode().unwrap_or(x86));
+    }
+    if let Some(general) = without_accumulator(x86.code()) {
+        x86.set_code(general);
+        return inst.replaced(x86);
     }
     // Writing 32 bits clears the rest, and needs no prefix.
     x86.set_code(match x86.code() {

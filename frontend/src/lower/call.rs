@@ -1,8 +1,5 @@
 //! Calls, and the signatures that tell the ABI what is passed.
 
-use std::collections::BTreeSet;
-
-use rustc_hash::FxHashSet;
 use vsdgc_flow::{
     self as flow, Call, Callee, Effects, Intrinsic, Op, Passing, Reg, Shape, Signature,
     SignatureId, Terminator,
@@ -10,50 +7,10 @@ use vsdgc_flow::{
 
 use super::function::{FunctionLowering, widened};
 use super::place::Place;
+use super::shape::groups_within;
 use super::{ModuleLowering, is_defined};
 use crate::tree::{ExprId, GlobalId};
-use crate::types::{Kind, Type, Types};
-
-/// The offset and type of each scalar in a small aggregate, in order.
-fn scalars_within(types: &Types, aggregate: Type) -> Vec<(u32, flow::Type)> {
-    let (mut scalars, mut pending) = (BTreeSet::new(), vec![(0, aggregate)]);
-    // Unions of unions reach the same part by exponentially many ways.
-    let mut seen = FxHashSet::default();
-    while let Some((offset, ty)) = pending.pop() {
-        let size = types.size_of(ty) as u32;
-        match types.kind(ty) {
-            _ if size == 0 || !seen.insert((offset, ty)) => {}
-            Kind::Vector(..) if size == 8 => scalars.extend([(offset, flow::Type::F64)]),
-            Kind::Vector(..) if size == 16 => scalars.extend([(offset, flow::Type::F128)]),
-            Kind::Vector(element, _) | Kind::Complex(element) | Kind::Array(element, _) => {
-                let starts = (offset..offset + size).step_by(types.size_of(element) as usize);
-                pending.extend(starts.map(|start| (start, element)));
-                // gcc repeats the first element's class over every eightbyte that the array
-                // reaches, even one that holds nothing but an element's padding.
-                let boundary = (offset + 1).next_multiple_of(8);
-                if offset + types.size_of(element) as u32 <= boundary && boundary < offset + size {
-                    pending.push((boundary, element));
-                }
-            }
-            Kind::Record(record) => {
-                for field in types.fields(record) {
-                    let start = offset + field.offset as u32;
-                    match field
-                        .bits
-                        .map(|bits| bits.start / 8..(bits.start + bits.width).div_ceil(8))
-                    {
-                        Some(bytes) => {
-                            scalars.extend(bytes.map(|byte| (start + byte, flow::Type::I8)))
-                        }
-                        None => pending.push((start, field.ty)),
-                    }
-                }
-            }
-            _ => scalars.extend(types.machine(ty).map(|machine| (offset, machine))),
-        }
-    }
-    scalars.into_iter().collect()
-}
+use crate::types::Type;
 
 impl ModuleLowering<'_> {
     pub(super) fn signature(
@@ -73,10 +30,10 @@ impl ModuleLowering<'_> {
             return Passing::Scalar(widened(machine));
         }
         let size = types.size_of(ty);
-        let scalars =
-            if size <= Shape::DESCRIBED_SIZE { scalars_within(types, ty) } else { Vec::new() };
+        let groups =
+            if size <= Shape::DESCRIBED_SIZE { groups_within(types, ty) } else { Vec::new() };
         let align = types.align_of(ty.without_alignment());
-        Passing::Aggregate(Shape { size, align, scalars, complex: types.is_complex(ty) })
+        Passing::Aggregate(Shape { size, align, groups, complex: types.is_complex(ty) })
     }
 
     /// What a call of `id` may do.

@@ -13,6 +13,7 @@ mod emit;
 mod expression;
 mod function;
 mod place;
+mod shape;
 mod statement;
 
 use std::collections::VecDeque;

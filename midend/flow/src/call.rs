@@ -104,12 +104,22 @@ pub struct Shape {
     pub size: u64,
     /// The alignment in bytes.
     pub align: u32,
-    /// The offset and type of each scalar inside, which overlap in a union. A bit-field is an `I8`
-    /// for each byte it touches; a vector of 8 or 16 bytes is one `F64` or `F128`. Empty when the
-    /// size exceeds [`Shape::DESCRIBED_SIZE`].
-    pub scalars: Vec<(u32, Type)>,
+    /// The parts of each aggregate inside, in declaration order, and last those of the whole. An
+    /// ABI classifies each by itself, so the nesting matters. Empty when the size exceeds
+    /// [`Shape::DESCRIBED_SIZE`].
+    pub groups: Vec<Vec<Part>>,
     /// This is a complex number itself, not a structure that holds one or looks like one.
     pub complex: bool,
+}
+
+/// A member or element of an aggregate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Part {
+    /// A scalar, at an offset from the start of the whole. A bit-field is an `I8` for each byte it
+    /// touches; a vector of 8 or 16 bytes is one `F64` or `F128`.
+    Scalar(u32, Type),
+    /// An aggregate, as the index of an earlier group.
+    Group(usize),
 }
 
 impl Shape {

@@ -24,7 +24,7 @@ mod types;
 mod verify;
 
 pub use assembly::{Assembly, AssemblyId, AssemblyOperand, OperandRole};
-pub use call::{Call, Callee, Effects, Passing, Shape, Signature, SignatureId};
+pub use call::{Call, Callee, Effects, Part, Passing, Shape, Signature, SignatureId};
 pub use function::{
     Block, BlockId, Case, Function, Inlining, Inst, Likely, Param, Reg, Slot, SlotId, Terminator,
 };
