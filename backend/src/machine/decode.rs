@@ -245,7 +245,8 @@ impl Output<'_> {
 
     /// Moves to the pool the table or constant that the instruction refers to.
     fn pooled(&self, x86: &Instruction, note: Note, code: &mut Code) -> Reference {
-        if let Note::Table(length) = note {
+        // A constant index is read from the pool under the same note as the table's address.
+        if let (Note::Table(length), Opcode::Lea_r64_m) = (note, x86.code()) {
             let reference = code.pool.reserve(4 * length as usize, 4);
             code.tables.push(Table { pool_offset: reference.addend as u32, targets: Vec::new() });
             return reference;

@@ -4,7 +4,7 @@ mod gating;
 mod lazy;
 mod listing;
 
-use vsdgc_flow::{BlockId, Function, Op, Reg};
+use vsdgc_flow::{BlockId, Function, Inst, Op, Reg, Terminator};
 use vsdgc_midend::Context;
 
 use self::lazy::Thunks;
@@ -39,8 +39,8 @@ pub(super) fn emit(
             }
             thunks.force_operands(item, &mut cursor);
             cursor.write(item);
-            if let Some(operand) = terminator.operand_mut().filter(|_| item.role == Role::Exit) {
-                *operand = item.inst().args[0];
+            if item.role == Role::Exit {
+                complete(&mut terminator, item);
             }
         }
         let last = cursor.block;
@@ -49,6 +49,17 @@ pub(super) fn emit(
     let flags = thunks.finish(&mut function, context);
     let has_lazy_code = lazy::lazy_items(&items).next().is_some();
     (function, Steering { selectors, flags, has_lazy_code })
+}
+
+/// Gives a terminator its operand, which may have become constant on the paths that are left.
+fn complete(terminator: &mut Terminator, exit: &Item) {
+    if let [_, Inst { op: Op::Const(value), .. }] = exit.insts[..]
+        && let Some(target) = terminator.target_for(value)
+    {
+        *terminator = Terminator::Jump(target);
+    } else if let Some(operand) = terminator.operand_mut() {
+        *operand = exit.inst().args[0];
+    }
 }
 
 /// The place at which code is being written.
@@ -67,7 +78,7 @@ impl Cursor<'_> {
             (Role::Departure, [copy, constant])
                 if matches!(constant.op, Op::Const(_) | Op::Undefined) =>
             {
-                insts.push(vsdgc_flow::Inst { dest: copy.dest, ..constant.clone() });
+                insts.push(Inst { dest: copy.dest, ..constant.clone() });
             }
             (Role::Exit, [_, recomputed @ ..]) => insts.extend(recomputed.iter().rev().cloned()),
             (_, all) => insts.extend(all.iter().rev().cloned()),
