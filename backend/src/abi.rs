@@ -198,6 +198,7 @@ fn classify_group(parts: &[Part], earlier: &[Classes]) -> Classes {
         let own = match part {
             Part::Scalar(offset, ty) => classify_scalar(offset, ty)?,
             Part::Group(index) => earlier[index]?,
+            Part::Repeated(index) => [earlier[index]?[0]; 2],
         };
         classes = [0, 1].map(|eightbyte| classes[eightbyte].merge(own[eightbyte]));
     }

@@ -17,6 +17,7 @@ typedef struct { _Float128 q; } quad;
 typedef struct { char c; struct { char d; int : 0; } e[2]; } padded;
 typedef union { __int128 w; union { long double x; int i; } u; } nested;
 typedef union { long double x; double d; char c[16]; } ordered;
+typedef struct { struct __attribute__((packed)) { int i; char c; } e[2]; } uneven;
 typedef float vector __attribute__((vector_size(16)));
 
 /* Each type, a value of it, and a number that depends on all of a value `v`. */
@@ -36,6 +37,7 @@ typedef float vector __attribute__((vector_size(16)));
     X(padded, padded, ((padded){1, {{2}, {3}}}), v.c + 10 * v.e[0].d + 100 * v.e[1].d) \
     X(nested, nested, ((nested){7}), v.w) \
     X(ordered, ordered, ((ordered){7}), v.x) \
+    X(uneven, uneven, ((uneven){{{1}, {2}}}), v.e[0].i + 10 * v.e[1].i) \
     X(quad, quad, ((quad){7}), v.q) \
     X(vector, vector, ((vector){1, 2, 3, 4}), v[0] + 10 * v[1] + 100 * v[2] + 1000 * v[3]) \
     X(wide, __int128, (((__int128)1 << 64) + 2), (long)(v >> 64) + 10 * (long)v) \

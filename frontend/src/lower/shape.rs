@@ -35,14 +35,11 @@ impl Describer<'_> {
             Kind::Vector(..) if size == 8 => return Some(Part::Scalar(offset, flow::Type::F64)),
             Kind::Vector(..) if size == 16 => return Some(Part::Scalar(offset, flow::Type::F128)),
             Kind::Vector(element, _) | Kind::Complex(element) | Kind::Array(element, _) => {
-                let stride = types.size_of(element) as u32;
-                // gcc repeats the first element's class over every eightbyte that the array
-                // reaches, even one that holds nothing but an element's padding.
-                let boundary = (offset + 1).next_multiple_of(8);
-                let repeated =
-                    Some(boundary).filter(|_| (offset + stride..offset + size).contains(&boundary));
-                let starts = (offset..offset + size).step_by(stride as usize).chain(repeated);
-                parts.extend(starts.filter_map(|start| self.nested(start, element)));
+                parts.extend(self.nested(offset, element));
+                if offset + types.size_of(element) as u32 <= 8 && offset + size > 8 {
+                    self.groups.push(parts);
+                    parts = vec![Part::Repeated(self.groups.len() - 1)];
+                }
             }
             Kind::Record(record) => {
                 for field in types.fields(record) {

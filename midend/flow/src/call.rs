@@ -105,8 +105,8 @@ pub struct Shape {
     /// The alignment in bytes.
     pub align: u32,
     /// The parts of each aggregate inside, in declaration order, and last those of the whole. An
-    /// ABI classifies each by itself, so the nesting matters. Empty when the size exceeds
-    /// [`Shape::DESCRIBED_SIZE`].
+    /// ABI classifies each by itself, so the nesting matters. As in gcc, an array's first element
+    /// stands for all. Empty when the size exceeds [`Shape::DESCRIBED_SIZE`].
     pub groups: Vec<Vec<Part>>,
     /// This is a complex number itself, not a structure that holds one or looks like one.
     pub complex: bool,
@@ -120,6 +120,9 @@ pub enum Part {
     Scalar(u32, Type),
     /// An aggregate, as the index of an earlier group.
     Group(usize),
+    /// An array that starts in the first eight bytes, where its first element ends, and goes on
+    /// into the next. The group holds that element.
+    Repeated(usize),
 }
 
 impl Shape {

@@ -5,7 +5,7 @@ mod lazy;
 mod listing;
 
 use vsdgc_flow::{BlockId, Function, Inst, Op, Reg, Terminator};
-use vsdgc_midend::Context;
+use vsdgc_midend::{Context, Pass};
 
 use self::lazy::Thunks;
 pub use self::listing::{Listing, ListingBlock, ListingLine};
@@ -28,6 +28,7 @@ pub(super) fn emit(
 ) -> (Function, Steering) {
     let Procedure { mut function, control, items, selectors, .. } = procedure;
     let mut thunks = Thunks::new(&items, &control, context);
+    let fold = context.allows(Pass::BranchFolding);
     for block in control.blocks() {
         let mut terminator = std::mem::take(&mut function.blocks[block].terminator);
         let mut cursor = Cursor { function: &mut function, home: block, block };
@@ -40,7 +41,7 @@ pub(super) fn emit(
             thunks.force_operands(item, &mut cursor);
             cursor.write(item);
             if item.role == Role::Exit {
-                complete(&mut terminator, item);
+                complete(&mut terminator, item, fold);
             }
         }
         let last = cursor.block;
@@ -52,9 +53,9 @@ pub(super) fn emit(
 }
 
 /// Gives a terminator its operand, which may have become constant on the paths that are left.
-fn complete(terminator: &mut Terminator, exit: &Item) {
+fn complete(terminator: &mut Terminator, exit: &Item, fold: bool) {
     if let [_, Inst { op: Op::Const(value), .. }] = exit.insts[..]
-        && let Some(target) = terminator.target_for(value)
+        && let Some(target) = terminator.target_for(value).filter(|_| fold)
     {
         *terminator = Terminator::Jump(target);
     } else if let Some(operand) = terminator.operand_mut() {
