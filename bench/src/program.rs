@@ -41,7 +41,8 @@ struct Library {
 impl Library {
     fn named(name: &str) -> Option<Library> {
         let (package, root, sources, flags) = match name {
-            "lua" => ("lua-src", "lua-5.4.9", ".", "-DLUA_USE_POSIX"),
+            // A fixed seed for the string hash makes each run do the same work.
+            "lua" => ("lua-src", "lua-5.4.9", ".", "-DLUA_USE_POSIX -Dluai_makeseed(L)=1"),
             "sqlite" => (
                 "libsqlite3-sys",
                 "sqlite3",

@@ -90,8 +90,3 @@ impl Phases {
         result
     }
 }
-
-/// Runs one level of a recursive walk, on a new stretch of stack if this one is nearly full.
-fn grow_stack<T>(step: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, step)
-}

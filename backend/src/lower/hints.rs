@@ -6,7 +6,11 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use vsdgc_flow::analysis::{Dominators, Edges, Loops};
 use vsdgc_flow::{Binary, BlockId, Convert, Function, Likely, Op, Reg, Terminator};
 
-pub(super) struct Hints {
+/// A branch's target that dominates this many blocks more than the other one comes after it.
+const FAR: u32 = 1000;
+
+pub(super) struct Hints<'a> {
+    dominators: &'a Dominators,
     loops: Loops,
     cold: EntitySet<BlockId>,
     extensions: SecondaryMap<Reg, Option<Convert>>,
@@ -23,9 +27,10 @@ struct Uses {
     elsewhere: bool,
 }
 
-impl Hints {
-    pub(super) fn new(function: &Function, edges: &Edges, dominators: &Dominators) -> Hints {
+impl<'a> Hints<'a> {
+    pub(super) fn new(function: &Function, edges: &Edges, dominators: &'a Dominators) -> Self {
         let mut hints = Hints {
+            dominators,
             loops: Loops::new(edges, dominators),
             cold: doomed_blocks(function, edges),
             extensions: SecondaryMap::new(),
@@ -80,7 +85,13 @@ impl Hints {
     ) -> bool {
         let [if_false, if_true] =
             targets.map(|target| (self.leaves_loop(block, target), self.is_cold(target)));
+        // To Cranelift's allocators, a value is live in all the blocks before its last use.
+        let sizes = targets.map(|target| match self.dominators.parent(target) == Some(block) {
+            true => self.dominators.subtree_size(target),
+            false => 0,
+        });
         match likely {
+            _ if sizes[0].abs_diff(sizes[1]) > FAR && !sizes.contains(&0) => sizes[1] < sizes[0],
             _ if if_false != if_true => if_true < if_false,
             Likely::Nearly(outcome) => outcome,
             Likely::Unknown => true,

@@ -104,7 +104,7 @@ struct Lowering<'a> {
     globals: &'a Globals,
     options: &'a Options,
     merges: &'a MergePoints,
-    hints: &'a Hints,
+    hints: &'a Hints<'a>,
     builder: FunctionBuilder<'a>,
     bindings: Bindings<Operand>,
     blocks: SecondaryMap<BlockId, Option<ir::Block>>,

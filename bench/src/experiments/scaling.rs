@@ -12,8 +12,8 @@ pub(crate) struct Options {
     /// The number of statements in the smaller function; the larger has ten times as many
     #[arg(long, default_value_t = 2000)]
     statements: usize,
-    /// How often each is compiled; the best time counts
-    #[arg(long, default_value_t = 3)]
+    /// The number of trials, of which the median counts
+    #[arg(long, default_value_t = 7, value_parser = clap::value_parser!(u32).range(1..))]
     runs: u32,
 }
 
@@ -87,38 +87,69 @@ fn translation_unit(body: &str) -> String {
     )
 }
 
+/// How many times larger the second function is.
+const FACTOR: usize = 10;
+
+/// The milliseconds that the smaller and the larger function take.
+type Times = [f64; 2];
+
+struct Trial {
+    ours: Times,
+    overall: Times,
+    peak_memory: [f64; 2],
+}
+
+impl Trial {
+    /// Compiles the larger function once, between as many of the smaller as make the same number of
+    /// statements. Both samples then last about as long, and meet the same noise.
+    fn new(laboratory: &Laboratory, name: &str, shape: Shape, statements: usize) -> Result<Trial> {
+        let compile = |size| {
+            let text = translation_unit(&shape(size));
+            laboratory.compile_text(&format!("{name}-{size}"), &text, "-O2", 1)
+        };
+        let half = || (0..FACTOR / 2).map(|_| compile(statements)).collect::<Result<Vec<_>>>();
+        let (before, large, after) = (half()?, compile(FACTOR * statements)?, half()?);
+        let both = |read: fn(&Compilation) -> f64| {
+            [before.iter().chain(&after).map(read).sum::<f64>() / FACTOR as f64, read(&large)]
+        };
+        Ok(Trial {
+            ours: both(|it| it.statistics.milliseconds(|phase| phase != "cranelift")),
+            overall: both(|it| it.usage.seconds * 1000.0),
+            peak_memory: both(|it| it.usage.peak_memory),
+        })
+    }
+}
+
 pub(crate) fn run(laboratory: &Laboratory, options: &Options) -> Result<()> {
-    let sizes = [options.statements, options.statements * 10];
+    let Options { statements, runs } = *options;
     let mut table = Table::new(
-        &format!("One function of {} and of {} statements", sizes[0], sizes[1]),
+        &format!("One function of {statements} and of {} statements", FACTOR * statements),
         ["shape", "our phases (ms)", "growth", "overall (ms)", "growth", "peak memory (MiB)"],
     );
     for (name, shape) in SHAPES.into_iter().filter(|(name, _)| laboratory.selects(name)) {
         eprintln!("{name}");
-        let [small, large] = sizes.map(|size| {
-            let (name, text) = (format!("{name}-{size}"), translation_unit(&shape(size)));
-            laboratory.tolerate(&name, laboratory.compile_text(&name, &text, "-O2", options.runs))
-        });
-        table.row(
-            name,
-            small.zip(large).into_iter().flat_map(|(small, large)| cells([small, large])),
-        );
+        let trials: Result<Vec<_>> =
+            (0..runs).map(|_| Trial::new(laboratory, name, shape, statements)).collect();
+        table.row(name, laboratory.tolerate(name, trials).iter().flat_map(|trials| cells(trials)));
     }
     println!("{table}");
     Ok(())
 }
 
-fn cells(compilations: [Compilation; 2]) -> [String; 5] {
-    let both = |read: fn(&Compilation) -> f64| compilations.each_ref().map(read);
-    let ours = both(|it| it.statistics.milliseconds(|phase| phase != "cranelift"));
-    let overall = both(|it| it.usage.seconds * 1000.0);
+fn cells(trials: &[Trial]) -> [String; 5] {
+    let growth = |[small, large]: Times| large / small;
+    let median = |read: fn(&Trial) -> Times| {
+        let mut times: Vec<_> = trials.iter().map(read).collect();
+        times.sort_by(|&a, &b| growth(a).total_cmp(&growth(b)));
+        times[times.len() / 2]
+    };
     let pair = |[small, large]: [f64; 2]| format!("{small:.0} → {large:.0}");
-    let growth = |[small, large]: [f64; 2]| format!("{:.1}", large / small);
+    let (ours, overall) = (median(|trial| trial.ours), median(|trial| trial.overall));
     [
         pair(ours),
-        growth(ours),
+        format!("{:.1}", growth(ours)),
         pair(overall),
-        growth(overall),
-        pair(both(|it| it.usage.peak_memory)),
+        format!("{:.1}", growth(overall)),
+        pair(trials[0].peak_memory),
     ]
 }

@@ -1,9 +1,8 @@
 //! Turns an initializer into the bytes and addresses of a static object.
 
-use vsdgc_flow::Pos;
+use vsdgc_flow::{Pos, with_stack};
 
 use super::{Reading, StaticValue};
-use crate::grow_stack;
 use crate::tree::{Definition, ExprId, ExprKind, Image, Initializer, InitializerEntry, Unit};
 
 impl Unit {
@@ -63,7 +62,7 @@ impl Writer<'_> {
             }
             return Ok(());
         }
-        grow_stack(|| match unit[value].kind {
+        with_stack(|| match unit[value].kind {
             ExprKind::Reinterpret(operand) => self.value(operand, offset),
             ExprKind::Compose(ref parts) => {
                 let offsets = (offset..).step_by(size as usize / parts.len());

@@ -2,10 +2,9 @@
 //! (C17 6.6 §9), differences within one object, operations that raise floating exceptions, and in
 //! initializers the contents of `const` objects.
 
-use vsdgc_flow::{Binary, Compare};
+use vsdgc_flow::{Binary, Compare, with_stack};
 
 use super::low_bits;
-use crate::grow_stack;
 use crate::tree::{Definition, ExprId, ExprKind, GlobalId, Unit};
 use crate::types::Qualifiers;
 
@@ -43,7 +42,7 @@ impl Unit {
     pub(crate) fn static_value(&self, expr: ExprId, reading: Reading) -> Option<StaticValue> {
         let ty = self.ty(expr);
         self.types.machine(ty)?;
-        let value = |operand| grow_stack(|| self.static_value(operand, reading));
+        let value = |operand| with_stack(|| self.static_value(operand, reading));
         let truth = |operand| {
             let StaticValue { base, bits } = value(operand)?;
             match base {
@@ -105,13 +104,13 @@ impl Unit {
     /// Where `object` lies; for a bit-field, where its run does.
     pub(super) fn static_address(&self, object: ExprId, reading: Reading) -> Option<StaticValue> {
         let within = |outer, offset| {
-            Some(grow_stack(|| self.static_address(outer, reading))?.offset_by(offset))
+            Some(with_stack(|| self.static_address(outer, reading))?.offset_by(offset))
         };
         match self[object].kind {
             ExprKind::Global(global) if !self.globals[global].thread_local => {
                 Some(StaticValue { base: Some(global), bits: 0 })
             }
-            ExprKind::Dereference(pointer) => grow_stack(|| self.static_value(pointer, reading)),
+            ExprKind::Dereference(pointer) => with_stack(|| self.static_value(pointer, reading)),
             ExprKind::Member(outer, ..) => within(outer, self.field_of(object)?.offset),
             ExprKind::Part(outer, index) => {
                 within(outer, u64::from(index) * self.types.size_of(self.ty(object)))

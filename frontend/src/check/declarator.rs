@@ -1,6 +1,6 @@
 //! Declarators, parameter lists and type names (C17 6.7.6, 6.7.7).
 
-use vsdgc_flow::Pos;
+use vsdgc_flow::{Pos, with_stack};
 use vsdgc_syntax::Version;
 use vsdgc_syntax::ast::{self, ArrayLength, DerivationKind, Ident, StorageClass};
 
@@ -10,7 +10,6 @@ use super::specifiers::{Specified, qualifier_set};
 use super::warnings::{CONSTRAINT, VLA};
 use super::{Checked, Checker, Reported};
 use crate::build::{Reading, Steps};
-use crate::grow_stack;
 use crate::limits;
 use crate::tree::{Local, LocalId};
 use crate::types::{FunctionType, Kind, Length, Type};
@@ -145,7 +144,7 @@ impl Checker<'_> {
             }
             DerivationKind::Prototype { parameters, variadic } => {
                 self.check_prototype(parameters, role, pos);
-                let parameters = grow_stack(|| self.prototype(parameters, variadic));
+                let parameters = with_stack(|| self.prototype(parameters, variadic));
                 let params = parameters
                     .locals
                     .iter()

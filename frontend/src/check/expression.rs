@@ -1,6 +1,6 @@
 //! Expressions (C17 6.5): the dispatch on their kind, names, and those that are about types.
 
-use vsdgc_flow::Pos;
+use vsdgc_flow::{Pos, with_stack};
 use vsdgc_syntax::Name;
 use vsdgc_syntax::ast::{self, ExprKind as Syntax, Ident, TypeOrExpr};
 
@@ -8,7 +8,6 @@ use super::scope::Entity;
 use super::warnings::{DEPRECATED, VARARGS};
 use super::{Checked, Checker, Reported};
 use crate::build::{Reading, Steps};
-use crate::grow_stack;
 use crate::limits;
 use crate::tree::{ExprId, ExprKind, GlobalId, Linkage};
 use crate::types::Type;
@@ -17,7 +16,7 @@ impl Checker<'_> {
     /// Checks an expression. The result may designate an object or a function.
     pub(super) fn expression(&mut self, syntax: &ast::Expr) -> Checked {
         let outer = std::mem::replace(&mut self.unit.pos, syntax.pos);
-        let result = grow_stack(|| self.expression_of_kind(syntax.kind, syntax.pos));
+        let result = with_stack(|| self.expression_of_kind(syntax.kind, syntax.pos));
         self.unit.pos = outer;
         self.limit_tree(syntax.pos)?;
         result.and_then(|expr| if self.unit.ty(expr).is_error() { Err(Reported) } else { Ok(expr) })

@@ -1,6 +1,6 @@
 //! Declaration specifiers (C17 6.7.1 to 6.7.5).
 
-use vsdgc_flow::Pos;
+use vsdgc_flow::{Pos, with_stack};
 use vsdgc_syntax::Version;
 use vsdgc_syntax::ast::{
     self, BasicType, FloatKind, Ident, SpecifierKind, StorageClass, TypeOrExpr,
@@ -10,7 +10,6 @@ use super::attributes::Attributes;
 use super::scope::Entity;
 use super::warnings::{DEPRECATED, IMPLICIT_INT};
 use super::{Checked, Checker};
-use crate::grow_stack;
 use crate::types::{Floating, Integer, Kind, Qualifiers, Type};
 
 /// What a list of specifiers says.
@@ -156,7 +155,7 @@ impl Checker<'_> {
                 _ => {
                     specified.inferred |= matches!(kind, SpecifierKind::AutoType);
                     let is_alone = alone && specifiers.list.len() == 1;
-                    let ty = grow_stack(|| self.type_specifier(kind, pos, is_alone))
+                    let ty = with_stack(|| self.type_specifier(kind, pos, is_alone))
                         .unwrap_or(Type::ERROR);
                     if named.replace(ty).is_some() {
                         self.error(pos, "two or more data types in declaration specifiers");

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use vsdgc_flow::Pos;
+use vsdgc_flow::{Pos, with_stack};
 use vsdgc_syntax::Version;
 use vsdgc_syntax::ast::{self, StatementKind};
 
@@ -11,7 +11,6 @@ use super::scope::Entity;
 use super::warnings::{RETURN_MISMATCH, UNUSED_VARIABLE};
 use super::{Checked, Checker};
 use crate::build::Steps;
-use crate::grow_stack;
 use crate::tree::{ExprId, ExprKind, Loop, Scope, Stmt};
 
 impl Checker<'_> {
@@ -23,7 +22,7 @@ impl Checker<'_> {
     fn statement(&mut self, syntax: &ast::Statement, output: &mut Vec<Stmt>) {
         let outer = std::mem::replace(&mut self.unit.pos, syntax.pos);
         // A statement in error has been reported, and does nothing.
-        let _ = grow_stack(|| self.statement_of_kind(syntax.kind, syntax.pos, output));
+        let _ = with_stack(|| self.statement_of_kind(syntax.kind, syntax.pos, output));
         self.unit.pos = outer;
     }
 

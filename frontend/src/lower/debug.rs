@@ -1,12 +1,11 @@
 //! Describes types, variables and scopes for a debugger.
 
-use vsdgc_flow::SymbolId;
 use vsdgc_flow::debug::{self, Encoding, SourceType, Subprogram, TypeId, Variable};
+use vsdgc_flow::{SymbolId, with_stack};
 use vsdgc_syntax::Name;
 
 use super::ModuleLowering;
 use super::function::{FunctionLowering, Home};
-use crate::grow_stack;
 use crate::tree::{Global, LocalId, Scope};
 use crate::types::{Field, Integer, Kind, Length, Qualifiers, RecordId, Type};
 
@@ -26,7 +25,7 @@ impl ModuleLowering<'_> {
         // The type gets its identity first, since a record may point to itself.
         let id = self.globals.debug.types.push(SourceType::Pointer(None));
         self.debug_types.insert(ty, id);
-        let mut described = grow_stack(|| self.source_type(ty))?;
+        let mut described = with_stack(|| self.source_type(ty))?;
         if let SourceType::Record(_) | SourceType::Enumeration { .. } = described
             && let Some(name) = self.text(self.unit.types.typedef_name(ty))
         {
@@ -144,7 +143,7 @@ impl FunctionLowering<'_, '_> {
                 variables.extend(self.module.describe_static(&self.unit.globals[id], symbol));
             }
         }
-        let scopes = grow_stack(|| scope.scopes.iter().map(|it| self.describe_scope(it)).collect());
+        let scopes = with_stack(|| scope.scopes.iter().map(|it| self.describe_scope(it)).collect());
         debug::Scope { start: scope.open, end: scope.close, variables, scopes }
     }
 

@@ -4,11 +4,10 @@
 //! variable that lives in a register gives that very register, so a value that must outlast an
 //! expression with effects is first [held](FunctionLowering::held_across).
 
-use vsdgc_flow::{self as flow, Convert, Likely, Op, Reg, Terminator};
+use vsdgc_flow::{self as flow, Convert, Likely, Op, Reg, Terminator, with_stack};
 
 use super::function::{FunctionLowering, widened};
 use super::place::Place;
-use crate::grow_stack;
 use crate::tree::{ExprId, ExprKind, GlobalId};
 use crate::types::Type;
 
@@ -16,7 +15,7 @@ impl FunctionLowering<'_, '_> {
     /// Runs `lower` with instructions attributed to `expr`.
     pub(super) fn at<T>(&mut self, expr: ExprId, lower: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.code.pos, self.unit[expr].pos);
-        let result = grow_stack(|| lower(self));
+        let result = with_stack(|| lower(self));
         self.code.pos = outer;
         result
     }

@@ -1,11 +1,12 @@
 //! Objects: finding them, reading and writing them, and saying what else an access may touch.
 
 use cranelift_entity::EntityRef;
-use vsdgc_flow::{self as flow, Access, AliasClass, Binary, Intrinsic, Member, Op, Reg};
+use vsdgc_flow::{
+    self as flow, Access, AliasClass, Binary, Intrinsic, Member, Op, Reg, with_stack,
+};
 
 use super::function::{FunctionLowering, Home, widened};
 use crate::build::low_bits;
-use crate::grow_stack;
 use crate::tree::{ExprId, ExprKind, LocalId};
 use crate::types::{BitField, Kind, Qualifiers, RecordId, Type};
 
@@ -70,9 +71,9 @@ impl FunctionLowering<'_, '_> {
         match self.unit[expr].kind {
             ExprKind::Local(local) => self.place_of_local(local),
             ExprKind::Global(global) => Place::at(self.address_of_global(global), ty),
-            ExprKind::Dereference(pointer) => grow_stack(|| self.pointee(pointer, ty)),
+            ExprKind::Dereference(pointer) => with_stack(|| self.pointee(pointer, ty)),
             ExprKind::Member(outer, record, index) => {
-                let outer = grow_stack(|| self.place(outer));
+                let outer = with_stack(|| self.place(outer));
                 self.member(outer, record, index as usize, ty)
             }
             ExprKind::Part(whole, index) => {

@@ -1,7 +1,7 @@
 //! Describes the inside of a small aggregate, for the ABI to classify.
 
 use rustc_hash::FxHashMap;
-use vsdgc_flow::{self as flow, Part};
+use vsdgc_flow::{self as flow, Part, with_stack};
 
 use crate::types::{Kind, Type, Types};
 
@@ -63,6 +63,6 @@ impl Describer<'_> {
     }
 
     fn nested(&mut self, offset: u32, ty: Type) -> Option<Part> {
-        stacker::maybe_grow(64 << 10, 1 << 20, || self.part(offset, ty))
+        with_stack(|| self.part(offset, ty))
     }
 }

@@ -1,12 +1,11 @@
 //! Statements and initializers.
 
 use rustc_hash::FxHashMap;
-use vsdgc_flow::{self as flow, Binary, Case, Compare, Likely, Op, Reg, Terminator};
+use vsdgc_flow::{self as flow, Binary, Case, Compare, Likely, Op, Reg, Terminator, with_stack};
 
 use super::emit::Target;
 use super::function::{FunctionLowering, Home};
 use super::place::Place;
-use crate::grow_stack;
 use crate::tree::{
     ExprId, Initializer, InitializerEntry, LabelId, LocalId, Loop, RegionId, Stmt, Switch,
 };
@@ -16,13 +15,13 @@ impl FunctionLowering<'_, '_> {
         match *statement {
             // These may hold a label, at which the code becomes reachable again.
             Stmt::Block(ref statements) => {
-                grow_stack(|| statements.iter().for_each(|it| self.statement(it)))
+                with_stack(|| statements.iter().for_each(|it| self.statement(it)))
             }
             Stmt::If(ref arms, ref otherwise) => {
-                grow_stack(|| self.if_chain(arms, otherwise.as_deref()))
+                with_stack(|| self.if_chain(arms, otherwise.as_deref()))
             }
-            Stmt::Loop(ref details) => grow_stack(|| self.repeat(details)),
-            Stmt::Switch(ref details) => grow_stack(|| self.switch(details)),
+            Stmt::Loop(ref details) => with_stack(|| self.repeat(details)),
+            Stmt::Switch(ref details) => with_stack(|| self.switch(details)),
             Stmt::Label(label) => self.enter_label(label),
             _ if !self.code.is_reachable() => {}
             Stmt::Expr(expr) => self.discard(expr),

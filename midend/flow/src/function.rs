@@ -173,6 +173,12 @@ pub enum Terminator {
 }
 
 impl Terminator {
+    /// A switch that goes to the one of `targets` whose index is `value`.
+    pub fn indexed(value: Reg, targets: Vec<BlockId>) -> Terminator {
+        let case = |arm: u32| Case { low: arm.into(), high: arm.into(), arm };
+        Terminator::Switch { value, cases: (1..targets.len() as u32).map(case).collect(), targets }
+    }
+
     /// The blocks that control may go to. One block may appear several times.
     pub fn targets(&self) -> &[BlockId] {
         match self {

@@ -19,6 +19,7 @@ mod memory;
 mod module;
 mod op;
 mod position;
+mod stack;
 mod target;
 mod types;
 mod verify;
@@ -34,6 +35,7 @@ pub use module::{
 };
 pub use op::{Atomic, AtomicUpdate, Binary, Compare, Convert, Intrinsic, Op, Overflow, Unary};
 pub use position::{Locate, Location, Pos};
+pub use stack::with_stack;
 pub use target::{Features, Target};
 pub use types::Type;
 pub use verify::{verify_function, verify_module, verify_op};

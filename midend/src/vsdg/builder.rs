@@ -1,18 +1,17 @@
 //! Adding nodes to a graph. Each node is simplified by the [rules](super::rules) and then shared
 //! with an equal one if there is one, so folding and common subexpressions (Podze §2.2 and §2.3)
-//! cost one table lookup for each node.
+//! cost one [lookup](super::sharing) for each node.
 
-use std::hash::BuildHasher;
 use std::ops::{Deref, RangeInclusive};
 use std::sync::Arc;
 
 use cranelift_entity::PrimaryMap;
-use hashbrown::HashTable;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use vsdgc_flow::{Binary, Effects, Globals, Op, Pos, Type};
 
 use super::graph::Node;
+use super::sharing::Sharing;
 use super::{Decision, Frame, Graph, Kind, KnownBits, Label, NodeId, Sort, Theta, ThetaId};
 use crate::{Context, Goal, Pass, Report};
 
@@ -44,7 +43,7 @@ impl Rewriting {
 /// A graph under construction.
 pub struct Builder<'a> {
     graph: Graph,
-    table: HashTable<NodeId>,
+    sharing: Sharing,
     /// The least and greatest label that each selector may hold.
     labels: FxHashMap<NodeId, (Label, Label)>,
     pub(super) globals: &'a Globals,
@@ -84,7 +83,7 @@ impl<'a> Builder<'a> {
                 inputs: Vec::with_capacity(2 * capacity),
                 thetas: PrimaryMap::new(),
             },
-            table: HashTable::with_capacity(capacity),
+            sharing: Sharing::with_capacity(capacity),
             labels: FxHashMap::default(),
             globals: context.globals,
             settings: context.settings,
@@ -142,23 +141,14 @@ impl<'a> Builder<'a> {
 
     /// The node with these parts, made if there is none yet.
     fn intern(&mut self, kind: Kind, sort: Sort, inputs: &[NodeId], known: KnownBits) -> NodeId {
-        let hash = FxBuildHasher.hash_one((kind, sort, inputs));
-        let graph = &self.graph;
-        let equal = |&node: &NodeId| {
-            graph.kind(node) == kind && graph.sort(node) == sort && graph.inputs(node) == inputs
-        };
-        if let Some(&node) = self.table.find(hash, equal) {
+        if let Some(node) = self.sharing.find(&self.graph, (kind, sort, inputs)) {
             self.report.count(Pass::CommonSubexpressions, usize::from(!inputs.is_empty()));
             return node;
         }
         let node = self.append(kind, sort, inputs);
         self.graph.nodes[node].known = known;
         if self.rewriting.share || inputs.is_empty() {
-            let graph = &self.graph;
-            let rehash = |&node: &NodeId| {
-                FxBuildHasher.hash_one((graph.kind(node), graph.sort(node), graph.inputs(node)))
-            };
-            self.table.insert_unique(hash, node, rehash);
+            self.sharing.insert(&self.graph, node);
         }
         node
     }

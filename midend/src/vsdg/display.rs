@@ -15,18 +15,6 @@ fn label_name(label: Label) -> impl Display {
 }
 
 impl Graph {
-    /// For each node, in order, whether the root depends on it.
-    pub fn reachable(&self) -> cranelift_entity::SecondaryMap<NodeId, bool> {
-        let mut reached = cranelift_entity::SecondaryMap::with_capacity(self.node_count());
-        let mut pending = vec![self.root()];
-        while let Some(node) = pending.pop() {
-            if !std::mem::replace(&mut reached[node], true) {
-                pending.extend(self.inputs(node));
-            }
-        }
-        reached
-    }
-
     /// What `node` is, without its inputs.
     pub fn describe(&self, node: NodeId, globals: &Globals) -> impl Display {
         let ty = if let Sort::Value(ty) = self.sort(node) { Some(ty) } else { None };

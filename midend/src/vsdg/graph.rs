@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cranelift_entity::packed_option::PackedOption;
-use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
+use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
 use vsdgc_flow::{
     Binary, Case, Effects, Likely, Op, Pos, SignatureId, Slot, SlotId, SymbolId, Type,
 };
@@ -185,6 +185,18 @@ impl Graph {
     /// The [`Kind::Return`] node.
     pub fn root(&self) -> NodeId {
         NodeId::new(self.nodes.len() - 1)
+    }
+
+    /// For each node, in order, whether the root depends on it.
+    pub fn reachable(&self) -> SecondaryMap<NodeId, bool> {
+        let mut reached = SecondaryMap::with_capacity(self.node_count());
+        let mut pending = vec![self.root()];
+        while let Some(node) = pending.pop() {
+            if !std::mem::replace(&mut reached[node], true) {
+                pending.extend(self.inputs(node));
+            }
+        }
+        reached
     }
 
     /// What `node` is.

@@ -8,7 +8,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use vsdgc_flow::analysis::Lists;
 use vsdgc_flow::interpret::{Bodies, Machine, Stop, Value};
-use vsdgc_flow::{Globals, Op, SymbolId, Type};
+use vsdgc_flow::{Globals, Op, SymbolId, Type, with_stack};
 
 use super::{Decision, Graph, Kind, NodeId, ThetaId};
 
@@ -93,7 +93,7 @@ impl Run<'_, '_> {
         {
             return Ok(value);
         }
-        let value = stacker::maybe_grow(64 << 10, 1 << 20, || match graph.kind(node) {
+        let value = with_stack(|| match graph.kind(node) {
             Kind::Param(index) => Ok(self.args.get(index as usize).copied().unwrap_or(0)),
             Kind::Label(label) => Ok(label.into()),
             Kind::Pure(op) => self.execute(op, graph.inputs(node), Some(graph.ty(node))),
@@ -140,10 +140,8 @@ impl Run<'_, '_> {
                         self.execute(op, graph.operands(state), graph.result_type(state))?;
                     results.into_iter().for_each(|result| _ = self.set(result, value));
                 }
-                Kind::StateGamma => stacker::maybe_grow(64 << 10, 1 << 20, || self.gamma(state))?,
-                Kind::ThetaTail(repeat) => {
-                    stacker::maybe_grow(64 << 10, 1 << 20, || self.theta(state, repeat.into()))?
-                }
+                Kind::StateGamma => with_stack(|| self.gamma(state))?,
+                Kind::ThetaTail(repeat) => with_stack(|| self.theta(state, repeat.into()))?,
                 Kind::Unreachable => {
                     return Err(Stop::Trap("unreachable code was reached".to_owned()));
                 }

@@ -21,6 +21,7 @@ mod graph;
 mod interpret;
 mod known_bits;
 mod rules;
+mod sharing;
 #[cfg(test)]
 mod testing;
 mod verify;

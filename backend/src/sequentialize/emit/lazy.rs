@@ -15,7 +15,7 @@
 use cranelift_entity::PrimaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
-use vsdgc_flow::{BlockId, Case, Function, Inst, Likely, Op, Reg, Terminator, Type};
+use vsdgc_flow::{BlockId, Function, Inst, Likely, Op, Reg, Terminator, Type, with_stack};
 use vsdgc_midend::{Context, Pass};
 
 use super::Cursor;
@@ -133,6 +133,36 @@ impl<'a> Thunks<'a> {
         }
     }
 
+    /// The lazy nodes among `steps` that a later one is sure to demand, before anything that can be
+    /// observed. They need not wait for that demand, and keep their operands live until then.
+    pub(super) fn sure_demands<'i>(
+        &self,
+        steps: impl DoubleEndedIterator<Item = &'i Item>,
+    ) -> FxHashSet<Reg> {
+        let (mut sure, mut demanded) = (FxHashSet::default(), FxHashSet::default());
+        for item in steps.rev().take_while(|_| !self.thunks.is_empty()) {
+            let inst = item.inst();
+            match (item.role, inst.op, inst.dest) {
+                (Role::Lazy, op, Some(dest)) => {
+                    if !demanded.contains(&dest) {
+                        continue;
+                    }
+                    sure.insert(dest);
+                    if op == Op::Select {
+                        demanded.insert(inst.args[0]);
+                        demanded.extend(self.gating.certain(dest));
+                        continue;
+                    }
+                }
+                (_, Op::Store(access), _) if !access.volatile => {}
+                (Role::Effect(_), ..) => demanded = FxHashSet::default(),
+                _ => {}
+            }
+            demanded.extend(item.operands());
+        }
+        sure
+    }
+
     pub(super) fn force_operands(&mut self, item: &Item, cursor: &mut Cursor) {
         if !self.thunks.is_empty() {
             item.operands().for_each(|operand| self.force(operand, cursor));
@@ -152,14 +182,14 @@ impl<'a> Thunks<'a> {
     }
 
     /// Makes sure that `reg` holds its value.
-    fn force(&mut self, reg: Reg, cursor: &mut Cursor) {
+    pub(super) fn force(&mut self, reg: Reg, cursor: &mut Cursor) {
         if self.is_computed(reg, cursor) {
             return;
         }
         let thunk = &self.thunks[&reg];
         let (is_call, is_shared) = (matches!(thunk.item.inst().op, Op::Call(_)), thunk.uses > 1);
         self.budget = self.budget.saturating_sub(1);
-        stacker::maybe_grow(64 << 10, 4 << 20, || match (is_shared && self.budget == 0, is_call) {
+        with_stack(|| match (is_shared && self.budget == 0, is_call) {
             (true, _) => self.once(reg, cursor, Self::call_subroutine),
             (false, true) => self.once(reg, cursor, Self::compute),
             (false, false) => self.compute(reg, cursor),
@@ -243,7 +273,7 @@ impl<'a> Thunks<'a> {
             let choice = if outcome { if_true } else { if_false };
             match thunks.thunks.get(&choice) {
                 Some(&Thunk { item, uses: 1, .. }) if item.inst().op == Op::Select => {
-                    stacker::maybe_grow(64 << 10, 4 << 20, || thunks.choose(item, dest, cursor));
+                    with_stack(|| thunks.choose(item, dest, cursor));
                 }
                 _ => {
                     thunks.force(choice, cursor);
@@ -303,11 +333,7 @@ impl<'a> Thunks<'a> {
         for reg in &self.order {
             let thunk = &self.thunks[reg];
             if let Some(Subroutine { exit, link, callers, .. }) = &thunk.subroutine {
-                let cases = (1..callers.len() as u32)
-                    .map(|arm| Case { low: arm.into(), high: arm.into(), arm })
-                    .collect();
-                function.blocks[*exit].terminator =
-                    Terminator::Switch { value: *link, cases, targets: callers.clone() };
+                function.blocks[*exit].terminator = Terminator::indexed(*link, callers.clone());
             }
             match thunk.tests[..] {
                 [] => {}

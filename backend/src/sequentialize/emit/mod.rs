@@ -32,10 +32,14 @@ pub(super) fn emit(
     for block in control.blocks() {
         let mut terminator = std::mem::take(&mut function.blocks[block].terminator);
         let mut cursor = Cursor { function: &mut function, home: block, block };
-        for step in &schedule[block] {
-            let item = &items[step.item];
+        let steps = schedule[block].iter().map(|step| &items[step.item]);
+        let sure = thunks.sure_demands(steps.clone());
+        for item in steps {
             if item.role == Role::Lazy {
                 thunks.suspend(item, &mut cursor);
+                if let Some(reg) = item.inst().dest.filter(|reg| sure.contains(reg)) {
+                    thunks.force(reg, &mut cursor);
+                }
                 continue;
             }
             thunks.force_operands(item, &mut cursor);

@@ -11,7 +11,7 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use vsdgc_flow::{BlockId, Function};
-use vsdgc_midend::vsdg::{Graph, Kind, NodeId};
+use vsdgc_midend::vsdg::{Graph, Kind, NodeId, Sort};
 
 use super::Control;
 
@@ -34,6 +34,11 @@ pub(super) enum Narrowed {
 pub(super) struct Arms {
     /// The first block of each arm, and then the first block after the γ.
     bounds: SecondaryMap<NodeId, SmallVec<[BlockId; 4]>>,
+    /// For a guard, the paths that passed it with no block in its first arm, in increasing order.
+    bypasses: FxHashMap<NodeId, Vec<BlockId>>,
+    /// The last selector that was narrowed in each block, and the result. The next one usually
+    /// leads to it within a step.
+    selectors: SecondaryMap<BlockId, Option<(NodeId, NodeId, BlockId)>>,
     /// For a γ, the choices that were last followed from it, each with the blocks of its arm.
     descents: FxHashMap<NodeId, Vec<(NodeId, Range<BlockId>)>>,
 }
@@ -41,6 +46,14 @@ pub(super) struct Arms {
 impl Arms {
     pub(super) fn record(&mut self, state_gamma: NodeId, bounds: SmallVec<[BlockId; 4]>) {
         self.bounds[state_gamma] = bounds;
+    }
+
+    pub(super) fn record_bypasses(&mut self, guard: NodeId, paths: Vec<BlockId>) {
+        self.bypasses.insert(guard, paths);
+    }
+
+    fn is_bypassed(&self, guard: NodeId, path: BlockId) -> bool {
+        self.bypasses.get(&guard).is_some_and(|paths| paths.binary_search(&path).is_ok())
     }
 
     /// The arm of `state_gamma` whose blocks include `block`.
@@ -66,11 +79,28 @@ impl Arms {
         &mut self,
         graph: &Graph,
         control: &Control,
+        value: NodeId,
+        block: BlockId,
+    ) -> (Narrowed, BlockId) {
+        let (narrowed, valid) = self.follow(graph, control, value, block);
+        if let (Narrowed::Node(label), Sort::Selector) = (narrowed, graph.sort(value)) {
+            self.selectors[block] = Some((value, label, valid));
+        }
+        (narrowed, valid)
+    }
+
+    fn follow(
+        &mut self,
+        graph: &Graph,
+        control: &Control,
         mut node: NodeId,
         block: BlockId,
     ) -> (Narrowed, BlockId) {
         let mut valid = Function::ENTRY;
         loop {
+            if let Some((_, label, below)) = self.selectors[block].filter(|last| last.0 == node) {
+                return (Narrowed::Node(label), valid.max(below));
+            }
             match graph.kind(node) {
                 Kind::Eta => node = graph.input(node, 1),
                 Kind::Absent => return (Narrowed::Absent, valid),
@@ -83,6 +113,9 @@ impl Arms {
                     if inside >= start {
                         valid = valid.max(inside);
                         node = self.descend(graph, node, inside);
+                    } else if self.is_bypassed(graph.input(node, 0), inside) {
+                        valid = valid.max(inside);
+                        node = graph.operands(node)[0];
                     } else if block < end
                         || control[control.highest_from(block, end)].sources.len() == 1
                     {

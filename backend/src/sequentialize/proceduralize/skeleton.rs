@@ -14,7 +14,7 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
-use vsdgc_flow::{Binary, BlockId, Compare, Function, Likely, Op, Pos, evaluate};
+use vsdgc_flow::{Binary, BlockId, Compare, Function, Likely, Op, Pos, evaluate, with_stack};
 use vsdgc_midend::vsdg::{Decision, Graph, Kind, NodeId, View};
 use vsdgc_midend::{Context, Pass};
 
@@ -42,6 +42,8 @@ struct Layout<'a> {
     anchors: SecondaryMap<NodeId, bool>,
     /// The last finished branch on each predicate.
     branches: FxHashMap<Predicate, (NodeId, bool)>,
+    /// Paths that end before this block may have gone on without blocks to show it.
+    fresh: BlockId,
     normalize: bool,
     normalized: usize,
 }
@@ -89,6 +91,7 @@ pub(super) fn lay_out(graph: &Graph, context: &mut Context) -> Skeleton {
         skeleton,
         anchors,
         branches: FxHashMap::default(),
+        fresh: Function::ENTRY,
         normalize,
         normalized: 0,
     };
@@ -115,12 +118,8 @@ impl Layout<'_> {
                     let block = self.join(graph.input(state, 0), &mut paths);
                     self.skeleton.control[block].effects.push(state);
                 }
-                Kind::StateGamma => {
-                    paths = stacker::maybe_grow(64 << 10, 4 << 20, || self.gamma(state, paths))
-                }
-                Kind::ThetaTail(_) => {
-                    paths = stacker::maybe_grow(64 << 10, 4 << 20, || self.theta(state, paths))
-                }
+                Kind::StateGamma => paths = with_stack(|| self.gamma(state, paths)),
+                Kind::ThetaTail(_) => paths = with_stack(|| self.theta(state, paths)),
                 Kind::Unreachable => paths.clear(),
                 Kind::Return => {
                     let block = self.join(graph.input(state, 0), &mut paths);
@@ -137,7 +136,7 @@ impl Layout<'_> {
 
     /// Makes `paths` one.
     fn merge(&mut self, paths: &mut Paths) -> BlockId {
-        if paths.len() > 1 {
+        if paths.len() > 1 || paths[0] < self.fresh {
             paths.sort_unstable();
             *paths = vec![self.skeleton.control.add(paths)];
         }
@@ -149,6 +148,11 @@ impl Layout<'_> {
         let block = self.merge(paths);
         self.skeleton.points[state] = Some(self.skeleton.control.end_of(block));
         block
+    }
+
+    /// Whether `block` has no end yet.
+    fn is_open(&self, block: BlockId) -> bool {
+        self.skeleton.control[block].end == End::Unreachable
     }
 
     fn finish(&mut self, block: BlockId, end: End, pos: Pos) {
@@ -165,8 +169,14 @@ impl Layout<'_> {
         let mut leaving = Paths::new();
         for (sources, &end) in routes.into_iter().zip(graph.operands(state)) {
             bounds.push(self.skeleton.control.next_block());
-            let entering = self.land(&sources);
-            let mut paths = self.sequence(end, entering);
+            let are_jumps = sources.iter().all(|&source| self.is_open(source));
+            let mut paths =
+                if matches!(decision, Decision::Guard(_)) && sources.len() > 1 && are_jumps {
+                    self.guarded(state, end, sources)
+                } else {
+                    let entering = self.land(&sources);
+                    self.sequence(end, entering)
+                };
             // Appending the shorter list keeps deep nests linear.
             if paths.len() > leaving.len() {
                 std::mem::swap(&mut paths, &mut leaving);
@@ -180,6 +190,23 @@ impl Layout<'_> {
             self.branches.insert(key, (state, negated));
         }
         leaving
+    }
+
+    /// Lays out the arm of `guard` that ends in `end`. A jump meets a guard for each level of a
+    /// tree of them, so it gets a block only in an arm that does something with it.
+    fn guarded(&mut self, guard: NodeId, end: NodeId, sources: Paths) -> Paths {
+        let start = self.skeleton.control.next_block();
+        self.fresh = start;
+        if self.graph.kind(end) == Kind::Arm(0) && !self.anchors[end] {
+            self.skeleton.arms.record_bypasses(guard, sources.clone());
+            return sources;
+        }
+        let mut paths = self.sequence(end, sources.clone());
+        if sources.iter().any(|&source| self.is_open(source)) {
+            let idle: Paths = paths.extract_if(.., |path| *path < start).collect();
+            paths.extend(self.land(&idle));
+        }
+        paths
     }
 
     fn theta(&mut self, tail: NodeId, mut paths: Paths) -> Paths {

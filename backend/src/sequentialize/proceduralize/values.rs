@@ -6,7 +6,7 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use vsdgc_flow::{BlockId, Compare, Convert, Function, Op, Type};
+use vsdgc_flow::{BlockId, Compare, Convert, Function, Op, Type, with_stack};
 use vsdgc_midend::vsdg::{Builder, Decision, Graph, Kind, NodeId, Rewriting, Sort};
 use vsdgc_midend::{Context, Pass};
 
@@ -230,9 +230,7 @@ impl Resolver<'_, '_> {
     /// The new node for the old `node` in `block`, and a dominator under which it is the same.
     fn translate(&mut self, node: NodeId, block: BlockId) -> (NodeId, BlockId) {
         let (narrowed, valid) = self.narrow(node, block);
-        let (new, below) = stacker::maybe_grow(64 << 10, 4 << 20, || {
-            self.translate_narrowed(narrowed, node, block)
-        });
+        let (new, below) = with_stack(|| self.translate_narrowed(narrowed, node, block));
         (new, valid.max(below))
     }
 
@@ -275,7 +273,7 @@ impl Resolver<'_, '_> {
         let sources = self.skeleton.control[join].sources.clone();
         let first = self.narrow(gamma, sources[0]).0;
         let new = if sources[1..].iter().all(|&source| self.narrow(gamma, source).0 == first) {
-            stacker::maybe_grow(64 << 10, 4 << 20, || self.translate_narrowed(first, gamma, join).0)
+            with_stack(|| self.translate_narrowed(first, gamma, join).0)
         } else {
             self.add_phi(join, gamma)
         };

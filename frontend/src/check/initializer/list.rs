@@ -5,10 +5,11 @@ use vsdgc_syntax::ast::{
     self, Designator, ExprKind as Syntax, InitializerItem, InitializerList, UnaryOp,
 };
 
+use vsdgc_flow::with_stack;
+
 use super::values::{Cursor, Object, Values, elements};
 use crate::check::warnings::CONSTRAINT;
 use crate::check::{Checked, Checker, Reported};
-use crate::grow_stack;
 use crate::limits;
 use crate::tree::{ExprId, InitializerEntry};
 use crate::types::{Kind, Type};
@@ -132,7 +133,7 @@ impl Checker<'_> {
         match first.value {
             ast::Initializer::List(inner) => {
                 self.warn(CONSTRAINT, inner.pos, "too many braces around a scalar initializer");
-                grow_stack(|| self.list(object, inner, values))
+                with_stack(|| self.list(object, inner, values))
             }
             ast::Initializer::Expr(syntax) => {
                 let expr = self.expression(syntax)?;
@@ -195,7 +196,7 @@ impl Checker<'_> {
         values: &mut Values,
     ) -> Checked<()> {
         let expr = match item.value {
-            ast::Initializer::List(list) => return grow_stack(|| self.list(object, list, values)),
+            ast::Initializer::List(list) => return with_stack(|| self.list(object, list, values)),
             ast::Initializer::Expr(syntax) => self.expression(syntax)?,
         };
         while !self.takes_whole(object.ty, expr) {

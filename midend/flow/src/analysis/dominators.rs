@@ -64,6 +64,11 @@ impl Dominators {
         &self.preorder
     }
 
+    /// The number of blocks that `block` dominates, itself included.
+    pub fn subtree_size(&self, block: BlockId) -> u32 {
+        self.places[block].size
+    }
+
     /// Whether every path to the reachable block `below` passes through or ends at `above`.
     pub fn dominates(&self, above: BlockId, below: BlockId) -> bool {
         let above = self.places[above];

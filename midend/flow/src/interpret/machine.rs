@@ -14,10 +14,6 @@ use crate::{
 const DEFAULT_STEP_LIMIT: u64 = 100_000_000;
 const CALL_DEPTH_LIMIT: usize = 100_000;
 
-/// The interpreter's own stack grows by a segment when less than the reserve is left.
-const STACK_RESERVE: usize = 128 << 10;
-const STACK_SEGMENT: usize = 4 << 20;
-
 type External<'a> = dyn Fn(&mut Memory, &[Value]) -> Result<Value, Stop> + 'a;
 
 /// One activation of a function.
@@ -241,7 +237,7 @@ impl<'a> Machine<'a> {
         }
         self.depth += 1;
         let caller = std::mem::replace(&mut self.frame, frame);
-        let result = stacker::maybe_grow(STACK_RESERVE, STACK_SEGMENT, || self.body(symbol, args));
+        let result = crate::with_stack(|| self.body(symbol, args));
         let frame = std::mem::replace(&mut self.frame, caller);
         self.depth -= 1;
         for address in frame.owned.into_iter().chain(frame.dynamic) {

@@ -18,7 +18,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use vsdgc_flow::analysis::{Dominators, Edges, Lists, LoopId, Loops};
-use vsdgc_flow::{BlockId, Function, Inst, Likely, Op, Pos, Reg, Terminator};
+use vsdgc_flow::{BlockId, Function, Inst, Likely, Op, Pos, Reg, Terminator, with_stack};
 
 use super::rename::Merges;
 use crate::Context;
@@ -28,6 +28,10 @@ use crate::vsdg::{
 
 /// The label of the function's end, after all others.
 const RETURN: Label = Label::MAX - 1;
+
+/// A γ has a choice for each arm, even if few arms reach its use. So the targets of a switch with
+/// more arms than this are not built in them, but follow it, under guards of two arms each.
+const ARM_LIMIT: usize = 300;
 
 type Values = SmallVec<[NodeId; 4]>;
 
@@ -65,7 +69,7 @@ pub(super) fn gate(
     context: &mut Context,
 ) -> Graph {
     let loops = Loops::new(edges, dominators);
-    let (after_block, after_loop) = followers(edges, dominators, &loops);
+    let (after_block, after_loop) = followers(function, edges, dominators, &loops);
     let mut frame = Frame {
         symbol: function.symbol,
         signature: function.signature,
@@ -109,6 +113,7 @@ pub(super) fn gate(
 }
 
 fn followers(
+    function: &Function,
     edges: &Edges,
     dominators: &Dominators,
     loops: &Loops,
@@ -120,9 +125,10 @@ fn followers(
             .predecessors(block)
             .iter()
             .filter(|&&source| edges.rank(source) < edges.rank(block));
+        let is_wide = function.blocks[parent].terminator.targets().len() > ARM_LIMIT;
         match loops.around(parent).take_while(|&around| !loops.contains(around, block)).last() {
             Some(left) => after_loop.push((left, block)),
-            None if forward.count() > 1 => after_block.push((parent, block)),
+            None if is_wide || forward.count() > 1 => after_block.push((parent, block)),
             None => {}
         }
     }
@@ -155,7 +161,7 @@ impl Gating<'_, '_> {
             return self.halt(state);
         }
         let args: Values = args.iter().map(|&arg| self.graph.outside_loops(arg)).collect();
-        stacker::maybe_grow(64 << 10, 4 << 20, || match self.loops.headed_by(block) {
+        with_stack(|| match self.loops.headed_by(block) {
             Some(id) => self.theta(id, state, &args),
             None => self.block(block, state, &args),
         })

@@ -7,7 +7,7 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use vsdgc_flow::analysis::{Dominators, Edges, MergePoints};
-use vsdgc_flow::{BlockId, Case, Function, Inst, Op, Pos, Reg, Terminator, Type};
+use vsdgc_flow::{BlockId, Function, Inst, Op, Pos, Reg, Terminator, Type};
 
 /// Within cycles nested this deeply, all remaining cycles share one header. That bounds the work.
 const NESTING_LIMIT: u32 = 6;
@@ -135,10 +135,7 @@ fn add_header(function: &mut Function, edges: &Edges, merged: &MergePoints, entr
         departures.insert(entry, departure);
         targets.push(arrival);
     }
-    let cases = (1..entries.len() as u32)
-        .map(|arm| Case { low: arm.into(), high: arm.into(), arm })
-        .collect();
-    function.blocks[header].terminator = Terminator::Switch { value: selector, cases, targets };
+    function.blocks[header].terminator = Terminator::indexed(selector, targets);
 
     let mut sources: Vec<_> =
         entries.iter().flat_map(|&entry| edges.predecessors(entry)).copied().collect();
