@@ -55,7 +55,7 @@ passes! {
     ConstantFolding "fold" "Folds constants and applies algebraic identities",
     LoopInvariants "invariants" "Computes loop-invariant nodes before the loop",
     BranchFolding "branches" "Folds γ and θ nodes whose predicate is known",
-    LoopVariables "loop-variables" "Propagates constants and known bits through loops, and merges equal counters",
+    LoopVariables "loop-variables" "Propagates constants and known bits through loops, and merges equal variables",
     ImpliedTests "implied-tests" "Removes tests that the tests around them decide",
     Distribution "distribute" "Pushes an operation into the choices of a γ, where it folds",
     Merging "merge" "Merges equal operations after a γ",
@@ -66,7 +66,7 @@ passes! {
     Widening "widen" "Widens induction variables that index memory",
     Carrying "carry" "Keeps a stored value for the next iteration, which would load it",
     StrengthReduction "strength" "Turns multiples of induction variables into induction variables",
-    Reassociation "reassociate" "Orders a sum so that its latest operand is added last",
+    Reassociation "reassociate" "Adds the invariants of a sum first, and its accumulator last",
 
     // In the sequentializer.
     Expansion "expand" "Expands multiplication and division by constants",
@@ -76,6 +76,10 @@ passes! {
     Pressure "pressure" "Reorders and clones nodes where more values are live than there are registers",
     GammaOrdering "gamma-order" "Copies branches so that what is already computed or tested is known statically",
     TailSharing "tail-sharing" "Shares the equal ends of paths that meet",
+
+    // On machine code.
+    Recolouring "recolour" "Assigns registers again, in place of Cranelift's choices and spills",
+    Spilling "spill" "Keeps values in the frame only where they pass through crowded code",
 }
 
 impl Pass {

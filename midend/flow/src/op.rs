@@ -70,9 +70,9 @@ pub enum Unary {
     Neg,
     /// Flips every bit.
     Not,
-    /// Counts leading zero bits; the width for zero.
+    /// Counts leading zero bits. For zero, optimized code may give anything but does not trap.
     LeadingZeros,
-    /// Counts trailing zero bits; the width for zero.
+    /// Counts trailing zero bits, likewise.
     TrailingZeros,
     /// Counts one bits.
     CountOnes,

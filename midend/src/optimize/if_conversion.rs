@@ -14,12 +14,11 @@ use vsdgc_flow::analysis::Lists;
 use vsdgc_flow::{Compare, Likely, Type};
 
 use super::rebuild::{Analyses, Rebuild, Rewrite};
+use super::selection::Selection;
 use crate::Pass;
 use crate::vsdg::{Decision, Graph, Kind, NodeId, Sort, View};
 
-/// The most that a branch's γs and the nodes in its arms may cost, if all are to be computed.
-const SELECTION_BUDGET: u32 = 9;
-/// The same when the γs will be lazy, and only shared nodes are speculated.
+/// The most that a branch's γs and the nodes in its arms may cost, if they will be lazy.
 const LAZY_BUDGET: u32 = 48;
 
 struct IfConversion {
@@ -41,6 +40,7 @@ pub(super) fn prepare<'a>(analyses: &'a Analyses) -> Option<Box<dyn Rewrite + 'a
         return None;
     }
     let tupled = Lists::group(graph.node_count(), &tupled);
+    let selection = Selection::new(analyses);
     let cases = switch_choices(analyses);
     let lazy = !analyses.settings.disabled.contains(&Pass::Laziness);
     let mut dissolved = FxHashSet::default();
@@ -61,7 +61,7 @@ pub(super) fn prepare<'a>(analyses: &'a Analyses) -> Option<Box<dyn Rewrite + 'a
         if let Decision::Branch(likely) = graph.decision(test)
             && graph.operands(node).iter().all(is_empty)
             && !tupled[node].iter().any(|gamma| cases.contains(gamma))
-            && is_worth_floating(graph, test, likely, &tupled[node], lazy)
+            && is_worth_floating(graph, &selection, test, likely, &tupled[node], lazy)
         {
             dissolved.insert(test);
         }
@@ -89,6 +89,7 @@ fn switch_choices(analyses: &Analyses) -> FxHashSet<NodeId> {
 
 fn is_worth_floating(
     graph: &Graph,
+    selection: &Selection,
     test: NodeId,
     likely: Likely,
     gammas: &[NodeId],
@@ -113,9 +114,10 @@ fn is_worth_floating(
         (ty, _) => ty.is_word(),
     };
     let cost = |node| if graph.kind(node) == Kind::TupledGamma { 2 } else { graph.cost(node) };
+    let budget = selection.budget(predicate, gammas);
     likely == Likely::Unknown
         && gammas.iter().all(is_selectable)
-        && fits(graph, test, gammas, SELECTION_BUDGET, cost)
+        && fits(graph, test, gammas, budget, cost)
 }
 
 /// Whether `gammas` and the nodes written after `test` that they need cost at most `budget`.

@@ -43,8 +43,30 @@ struct LoopVariables<'a> {
     facts: SecondaryMap<NodeId, Fact>,
     variables: FxHashMap<NodeId, Variable>,
     repeats: SecondaryMap<ThetaId, bool>,
-    /// The new induction variable for each head, initial value and step.
-    counters: FxHashMap<(NodeId, NodeId, NodeId), NodeId>,
+    /// The new variable for each behaviour.
+    congruent: FxHashMap<Behaviour, NodeId>,
+}
+
+/// Two μs that agree in this are equal in every iteration.
+#[derive(PartialEq, Eq, Hash)]
+struct Behaviour {
+    head: NodeId,
+    initial: NodeId,
+    /// The step of an induction variable, or else the repeat value.
+    change: NodeId,
+    is_step: bool,
+}
+
+impl Behaviour {
+    fn of(graph: &Graph, mu: NodeId) -> Behaviour {
+        let step = induction::step(graph, mu);
+        Behaviour {
+            head: graph.input(mu, 0),
+            initial: graph.input(mu, 1),
+            change: step.unwrap_or(graph.input(mu, 2)),
+            is_step: step.is_some(),
+        }
+    }
 }
 
 pub(super) fn prepare<'a>(analyses: &'a Analyses) -> Option<Box<dyn Rewrite + 'a>> {
@@ -61,7 +83,7 @@ pub(super) fn prepare<'a>(analyses: &'a Analyses) -> Option<Box<dyn Rewrite + 'a
         }),
         variables: mus.iter().map(|&mu| (mu, Variable::default())).collect(),
         repeats: SecondaryMap::new(),
-        counters: FxHashMap::default(),
+        congruent: FxHashMap::default(),
     };
     let mut values: Vec<_> =
         analyses.live().filter(|&node| graph.sort(node) != Sort::State).collect();
@@ -201,11 +223,7 @@ impl Rewrite for LoopVariables<'_> {
         let new = match graph.kind(node) {
             Kind::ThetaHead if !self.repeats[graph.owner(node)] => rebuild.dissolve(node),
             Kind::Mu if !self.variables[&node].varies => rebuild.input(node, 1),
-            Kind::Mu => *self.counters.get(&(
-                graph.input(node, 0),
-                graph.input(node, 1),
-                induction::step(graph, node)?,
-            ))?,
+            Kind::Mu => *self.congruent.get(&Behaviour::of(graph, node))?,
             _ => return None,
         };
         rebuild.report.count(Pass::LoopVariables, 1);
@@ -216,9 +234,7 @@ impl Rewrite for LoopVariables<'_> {
         let graph = self.graph;
         if graph.kind(node) == Kind::Mu && rebuild.is_loop(graph.input(node, 0)) {
             rebuild.new.assume(copy, self.facts[node].known);
-            if let Some(step) = induction::step(graph, node) {
-                self.counters.insert((graph.input(node, 0), graph.input(node, 1), step), copy);
-            }
+            self.congruent.insert(Behaviour::of(graph, node), copy);
         }
     }
 }

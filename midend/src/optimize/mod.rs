@@ -24,6 +24,7 @@ mod outcomes;
 mod promotion;
 mod reassociation;
 mod rebuild;
+mod selection;
 mod strength;
 mod widening;
 

@@ -1,18 +1,18 @@
-//! Reorders a chain of one associative operation so that the operands which are ready last are
-//! combined last. That shortens the critical path, and gathers invariants into one node.
+//! Reorders a chain of one associative operation so that its invariants are combined first, and
+//! leave the loop as one node, and the loop's own accumulator last, so that each iteration waits
+//! for the one before only once.
 //!
 //! ```text
-//! t = ((h + slow(e)) + k[i]) + w[i]     becomes     t = ((k[i] + w[i]) + h) + slow(e)
+//! s = ((s + a[i]) + j) + k     becomes     s = ((j + k) + a[i]) + s
 //! ```
 //!
 //! The result promises nothing about overflow, so this comes after the passes that use promises.
 
-use cranelift_entity::{EntityRef, SecondaryMap};
+use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use vsdgc_flow::{Binary, Op, Type};
 
-use super::induction;
 use super::rebuild::{Analyses, Rebuild, Rewrite};
 use crate::Pass;
 use crate::vsdg::{Kind, NodeId, View};
@@ -21,8 +21,6 @@ use crate::vsdg::{Kind, NodeId, View};
 /// only so many nodes apart.
 const OPERAND_LIMIT: usize = 6;
 const SPAN_LIMIT: usize = 80;
-/// The cycles after an iteration's start at which a value from the last one is taken to be ready.
-const RECURRENCE: u32 = 8;
 
 type Operands = SmallVec<[NodeId; OPERAND_LIMIT]>;
 
@@ -31,39 +29,21 @@ struct Reassociation(FxHashMap<NodeId, (Binary, Operands)>);
 
 pub(super) fn prepare<'a>(analyses: &'a Analyses) -> Option<Box<dyn Rewrite + 'a>> {
     let graph = analyses.graph;
-    let mut ready = SecondaryMap::<NodeId, u32>::with_capacity(graph.node_count());
     let mut chains = FxHashMap::default();
     for node in analyses.live() {
-        let arrival = |input: NodeId| {
-            if graph.theta_of(input) == graph.theta_of(node) { ready[input] } else { 0 }
-        };
-        let latest = |inputs: &[NodeId]| inputs.iter().copied().map(arrival).max().unwrap_or(0);
-        let mut time = match graph.kind(node) {
-            Kind::Mu if induction::step(graph, node).is_none() => RECURRENCE,
-            Kind::Pure(_) | Kind::Gamma => latest(graph.inputs(node)) + graph.cost(node),
-            Kind::Anchored(_) | Kind::TupledGamma => {
-                latest(graph.operands(node)) + graph.cost(node)
-            }
-            _ => 0,
-        };
-        if let Some((operator, mut operands)) = chain(analyses, node) {
-            operands.sort_by_key(|&operand| arrival(operand));
-            let sooner = operands
-                .iter()
-                .copied()
-                .map(arrival)
-                .reduce(|sum, next| sum.max(next) + 1)
-                .unwrap_or(time);
-            let extends_reordered = graph
-                .inputs(node)
-                .iter()
-                .any(|input| chains.contains_key(input) && !operands.contains(input));
-            if sooner < time || extends_reordered {
-                time = sooner;
-                chains.insert(node, (operator, operands));
-            }
+        let Some((operator, mut operands)) = chain(analyses, node) else { continue };
+        let is_accumulator =
+            |operand| graph.kind(operand) == Kind::Mu && graph.input(operand, 2) == node;
+        let is_constant = |&&operand: &&NodeId| graph.as_constant(operand).is_some();
+        let is_invariant = |&&operand: &&NodeId| graph.depth(operand) < graph.depth(node);
+        let constants = operands.iter().filter(is_constant).count();
+        let invariants = operands.iter().filter(is_invariant).filter(|it| !is_constant(it)).count();
+        let is_buried =
+            |&operand| is_accumulator(operand) && !graph.inputs(node).contains(&operand);
+        if constants > 1 || invariants > 1 || operands.iter().any(is_buried) {
+            operands.sort_by_key(|it| (!is_constant(&it), graph.depth(*it), is_accumulator(*it)));
+            chains.insert(node, (operator, operands));
         }
-        ready[node] = time;
     }
     (!chains.is_empty()).then(|| Box::new(Reassociation(chains)) as _)
 }

@@ -25,7 +25,9 @@ use crate::prepare::size::{Scale, function_size};
 use crate::prepare::unit::Unit;
 
 /// The most instructions on the way to an early exit.
-const PATH_LIMIT: u32 = 10;
+const PATH_LIMIT: u32 = 6;
+/// The most in all that is copied.
+const SIZE_LIMIT: u32 = 20;
 
 pub(in crate::prepare) fn inline_early_exits(functions: &mut [Function], unit: &mut Unit) {
     let directory = Directory::new(functions);
@@ -102,7 +104,7 @@ fn head(function: &Function, unit: &mut Unit) -> Option<Function> {
     fallback.insts.push(Inst::new(result, Op::Call(call), &args, function.pos));
     fallback.terminator = Terminator::Return(result);
     simplify(&mut head, unit);
-    (head.slots.is_empty() && function_size(&head) <= 2 * PATH_LIMIT).then_some(head)
+    (head.slots.is_empty() && function_size(&head) <= SIZE_LIMIT).then_some(head)
 }
 
 struct HeadBuilder<'a> {

@@ -4,6 +4,7 @@ use vsdgc_flow::Binary::{self, *};
 use vsdgc_flow::{Convert, Op, Overflow, Type, Unary};
 
 use super::View::{self, Const, Immediate};
+use super::common_factor;
 use crate::vsdg::{Builder, NodeId};
 
 impl Builder<'_> {
@@ -53,6 +54,10 @@ impl Builder<'_> {
             }
             // (x * c) * d = x * (c * d)
             (Mul, Immediate(Mul, x, c), Const(d)) => self.immediate(Mul, x, c.wrapping_mul(d)),
+            // (x << n) * d = x * (d << n)
+            (Mul, Immediate(Shl, x, n), Const(d)) if n < 64 && !self.rewriting.expand => {
+                self.immediate(Mul, x, d << n)
+            }
             // x - x = 0
             (Sub, ..) if left == right => self.constant(ty, 0),
             // (x + c) - x = c
@@ -78,9 +83,7 @@ impl Builder<'_> {
             (Sub, _, View::Unary(Unary::Neg, y)) => self.binary(Add, left, y),
             // x*z ± y*z = (x ± y) * z
             (Add | Sub, View::Binary(Mul, a, b), View::Binary(Mul, c, d)) => {
-                let (x, y, z) = [(a, c, b, d), (a, d, b, c), (b, c, a, d), (b, d, a, c)]
-                    .into_iter()
-                    .find_map(|(x, y, z, w)| (z == w).then_some((x, y, z)))?;
+                let (z, x, y) = common_factor([a, b], [c, d])?;
                 let sum = self.binary(operator, x, y);
                 self.binary(Mul, sum, z)
             }
@@ -183,6 +186,13 @@ impl Builder<'_> {
     ) -> Option<NodeId> {
         let ty = self.ty(left);
         let constant = match (ty, self.view(right)) {
+            // x + -y = x - y, and x - -y = x + y
+            (_, View::Unary(Unary::FNeg, y)) if matches!(operator, FAdd | FSub) => {
+                return Some(self.binary(if operator == FAdd { FSub } else { FAdd }, left, y));
+            }
+            _ if let (FAdd, View::Unary(Unary::FNeg, x)) = (operator, self.view(left)) => {
+                return Some(self.binary(FSub, right, x));
+            }
             (Type::F32, Const(bits)) => f32::from_bits(bits as u32).into(),
             (Type::F64, Const(bits)) => f64::from_bits(bits),
             _ => return None,
@@ -196,6 +206,8 @@ impl Builder<'_> {
             FAdd | FSub if constant == 0.0 && constant.is_sign_negative() == (operator == FAdd) => {
                 left
             }
+            // x * -1 = -x
+            FMul if constant == -1.0 => self.unary(Unary::FNeg, left),
             // x * 2 = x + x
             FMul if constant == 2.0 => self.binary(FAdd, left, left),
             // x / 2^k = x * 2^-k

@@ -4,6 +4,7 @@ use vsdgc_flow::Binary::{self, *};
 use vsdgc_flow::{Convert, Type, Unary};
 
 use super::View::{self, Const, Immediate};
+use super::common_factor;
 use crate::vsdg::{Builder, NodeId};
 
 impl Builder<'_> {
@@ -44,6 +45,22 @@ impl Builder<'_> {
                     .into_iter()
                     .find(|&(_, other)| c & !self.known(other).zeros == 0)?;
                 self.immediate(And, kept.0, c)
+            }
+            // x & y ^ x & z = x & (y ^ z), and likewise for `or`
+            (Or | Xor, View::Binary(And, a, b), View::Binary(And, c, d))
+                if let Some((x, y, z)) = common_factor([a, b], [c, d]) =>
+            {
+                let rest = self.binary(operator, y, z);
+                self.binary(And, x, rest)
+            }
+            // Truth values are combined before they are extended.
+            (
+                And | Or,
+                View::Convert(Convert::ZeroExtend, p),
+                View::Convert(Convert::ZeroExtend, q),
+            ) if self.ty(p) == Type::Bool && self.ty(q) == Type::Bool => {
+                let combined = self.binary(operator, p, q);
+                self.convert(Convert::ZeroExtend, ty, combined)
             }
             // (x ^ y) ^ x = y
             (Xor, _, View::Binary(Xor, x, y)) if x == left => y,

@@ -46,6 +46,13 @@ impl Builder<'_> {
             (Eq | Ne, View::Binary(Binary::Sub | Binary::Xor, x, y), Const(0)) => {
                 self.compare(relation, x, y)
             }
+            // x - y < 0 is x < y, and 0 < x - y is y < x, where the difference does not overflow
+            (SLt, View::Binary(Binary::Sub, x, y), Const(0)) if self.is_exact(left) => {
+                self.compare(SLt, x, y)
+            }
+            (SLt, Const(0), View::Binary(Binary::Sub, x, y)) if self.is_exact(right) => {
+                self.compare(SLt, y, x)
+            }
             // (x ^ c) == d is x == (c ^ d)
             (Eq | Ne, Immediate(Binary::Xor, x, c), Const(d)) => {
                 self.compare_with(relation, x, c ^ d)

@@ -42,9 +42,9 @@ impl Builder<'_> {
                 let negated = self.not(predicate);
                 self.convert(Convert::ZeroExtend, ty, negated)
             }
-            // p ? x + 1 : x = x + p, and likewise for x - 1
+            // p ? x + 1 : x = x + p, and likewise for x - 1, unless the sum is at hand
             (_, _, Immediate(Binary::Add, x, c))
-                if x == if_false && ty.signed(c).unsigned_abs() == 1 =>
+                if x == if_false && if_true > predicate && ty.signed(c).unsigned_abs() == 1 =>
             {
                 let step = self.convert(Convert::ZeroExtend, ty, predicate);
                 self.binary(if c == 1 { Binary::Add } else { Binary::Sub }, x, step)

@@ -167,3 +167,9 @@ impl Builder<'_> {
         Some(self.constant(ty, value as u64))
     }
 }
+
+/// The operand that two commutative operations share, and the other one of each.
+fn common_factor([a, b]: [NodeId; 2], [c, d]: [NodeId; 2]) -> Option<(NodeId, NodeId, NodeId)> {
+    let pairings = [(b, d, a, c), (b, c, a, d), (a, d, b, c), (a, c, b, d)];
+    pairings.into_iter().find_map(|(x, other, y, z)| (x == other).then_some((x, y, z)))
+}
