@@ -191,17 +191,18 @@ fn compile_function(
     trace: &mut Trace,
 ) -> BackendResult<CompiledFunction> {
     trace.count("functions", || 1);
+    let mut context = Context::new(globals, &options.settings, function.symbol);
     if options.midend == Midend::Vsdg {
-        let mut context = Context::new(globals, &options.settings, function.symbol);
         function = optimize_function(function, &mut context, trace);
-        trace.report.absorb(context.report);
         trace.emit(Stage::Sequential, || function.display(globals).to_string());
         trace.count("instructions scheduled", || instruction_count(&function));
         if options.settings.verify {
             insist(vsdgc_flow::verify_function(&function, globals), Stage::Sequential);
         }
     }
-    let mut compiled = trace.time(Phase::Cranelift, || generator.compile(&function, globals))?;
+    let mut compiled =
+        trace.time(Phase::Cranelift, || generator.compile_in(&function, &mut context))?;
+    trace.report.absorb(context.report);
     trace.emit(Stage::Clif, || compiled.clif.take().unwrap_or_default());
     trace.count("bytes of code", || compiled.size());
     Ok(compiled)

@@ -1,11 +1,11 @@
 //! The code generator as the driver sees it.
 
-use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_entity::SecondaryMap;
 use vsdgc_flow::{Function, Globals, Locate, Pos, SlotId, SymbolId, Target};
+use vsdgc_midend::{Context, Pass, Settings};
 
 use crate::lower::{Lowered, lower};
 use crate::machine::{self, MachineCode};
@@ -83,55 +83,90 @@ impl CompiledFunction {
 pub struct CodeGenerator {
     options: Options,
     /// Cranelift with its optimizer off, which keeps the order of instructions and every access.
-    faithful: OwnedTargetIsa,
+    faithful: Allocators,
     /// Cranelift with its optimizer on, for the baseline.
-    optimizing: Option<OwnedTargetIsa>,
-    /// Cranelift with its single-pass register allocator, for huge functions.
-    hasty: OwnedTargetIsa,
+    optimizing: Option<Allocators>,
+}
+
+/// Cranelift with each of its register allocators.
+struct Allocators {
+    backtracking: OwnedTargetIsa,
+    /// This one keeps each value in a slot of its own, which is the best start for recolouring.
+    single_pass: OwnedTargetIsa,
 }
 
 impl CodeGenerator {
     /// Prepares to generate code.
     pub fn new(options: Options) -> CodeGenerator {
-        CodeGenerator {
-            faithful: configure_cranelift(&options, "none", "backtracking"),
-            hasty: configure_cranelift(&options, "none", "single_pass"),
-            optimizing: options
-                .baseline
-                .then(|| configure_cranelift(&options, "speed", "backtracking")),
-            options,
-        }
+        let allocators = |opt_level| Allocators {
+            backtracking: configure_cranelift(&options, opt_level, "backtracking"),
+            single_pass: configure_cranelift(&options, opt_level, "single_pass"),
+        };
+        let (faithful, optimizing) =
+            (allocators("none"), options.baseline.then(|| allocators("speed")));
+        CodeGenerator { options, faithful, optimizing }
     }
 
-    /// Compiles one function.
+    /// Compiles one function, with every pass.
     pub fn compile(
         &self,
         function: &Function,
         globals: &Globals,
     ) -> Result<CompiledFunction, Error> {
+        self.compile_in(function, &mut Context::new(globals, &Settings::default(), function.symbol))
+    }
+
+    /// Compiles one function with the passes that `context` allows, and reports to it.
+    pub fn compile_in(
+        &self,
+        function: &Function,
+        context: &mut Context,
+    ) -> Result<CompiledFunction, Error> {
+        let globals = context.globals;
+        if self.options.optimized && context.allows(Pass::Recolouring) {
+            if let Some(compiled) = self.attempt(function, globals, Some(context))? {
+                context.report.count(Pass::Recolouring, 1);
+                return Ok(compiled);
+            }
+            context.report.exhausted(Pass::Recolouring, function.pos);
+        }
+        Ok(self.attempt(function, globals, None)?.expect("only recolouring gives up"))
+    }
+
+    fn attempt(
+        &self,
+        function: &Function,
+        globals: &Globals,
+        recolouring: Option<&mut Context>,
+    ) -> Result<Option<CompiledFunction>, Error> {
         let options = &self.options;
         let Lowered { clif, mut notes, slots } =
-            lower(function, globals, options, self.faithful.frontend_config())?;
+            lower(function, globals, options, self.faithful.backtracking.frontend_config())?;
         let text = options.keep_clif.then(|| clif.display().to_string());
 
         let is_delicate = notes.orders_loads || notes.calls_setjmp;
-        let isa = match &self.optimizing {
-            _ if clif.dfg.num_blocks() > MAX_BACKTRACKING_BLOCKS => &self.hasty,
-            Some(optimizing) if !is_delicate => optimizing,
-            _ => &self.faithful,
+        let allocators =
+            self.optimizing.as_ref().filter(|_| !is_delicate).unwrap_or(&self.faithful);
+        let isa = match recolouring.is_some() || clif.dfg.num_blocks() > MAX_BACKTRACKING_BLOCKS {
+            true => &allocators.single_pass,
+            false => &allocators.backtracking,
         };
         let last_slot = clif.sized_stack_slots.last().map(|(slot, data)| (slot, data.size));
-        let mut context = Context::for_function(clif);
-        let compiled = context.compile(&**isa, &mut ControlPlane::default()).map_err(|error| {
-            Error::at(
-                function.pos,
-                format!("Cranelift cannot compile this function: {:?}", error.inner),
-            )
-        })?;
+        let mut cranelift = cranelift_codegen::Context::for_function(clif);
+        let compiled =
+            cranelift.compile(&**isa, &mut ControlPlane::default()).map_err(|error| {
+                Error::at(
+                    function.pos,
+                    format!("Cranelift cannot compile this function: {:?}", error.inner),
+                )
+            })?;
         let layout = compiled.buffer.frame_layout().expect("a function has a frame");
         notes.slot_bytes =
             last_slot.map_or(0, |(slot, size)| layout.stackslots[slot].offset + size);
-        let code = machine::finish(compiled, &notes, options, function.pos);
+        let Some(code) = machine::finish(compiled, &notes, options, function.pos, recolouring)
+        else {
+            return Ok(None);
+        };
 
         let mut places = SecondaryMap::new();
         if options.debug && !options.optimized {
@@ -143,13 +178,13 @@ impl CodeGenerator {
                 });
             }
         }
-        Ok(CompiledFunction {
+        Ok(Some(CompiledFunction {
             clif: text,
             symbol: function.symbol,
             pos: function.pos,
             code,
             slots: places,
-        })
+        }))
     }
 
     /// The ELF object that holds `functions` and the data of `globals`. Only a module with assembly
@@ -162,7 +197,7 @@ impl CodeGenerator {
     ) -> Result<Vec<u8>, Error> {
         let unit = Unit::gather(globals, functions, source, &self.options)?;
         if unit.assembly.is_empty() {
-            object::write_elf(unit, self.faithful.clone())
+            object::write_elf(unit, self.faithful.backtracking.clone())
         } else {
             assemble(object::write_text(&unit, false).as_bytes(), &[])
         }

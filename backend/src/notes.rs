@@ -50,6 +50,11 @@ pub(crate) enum Note {
     Call(CallNote),
     /// The load only stands in for a prefetch.
     Prefetch,
+    /// A count of trailing zeros whose operand is not zero. If `reversed`, it only stands in for a
+    /// search for the highest set bit.
+    BitScan {
+        reversed: bool,
+    },
     /// A jump through a table of this many entries, whose index is known to be in range.
     Table(u32),
     /// Cranelift guards against what C leaves undefined. Its guard jumps on `condition`, and in a

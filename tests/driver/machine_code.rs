@@ -76,3 +76,77 @@ fn small_code_shares_endings() {
         void f(int x) { if (x) { g(1); k(); } else { h(); k(); } g(x); }";
     assert_eq!(mnemonics("-Os", source).matches("call").count(), 3);
 }
+
+#[test]
+fn bits_are_scanned_with_no_allowance_for_zero() {
+    check("int f(unsigned x) { return __builtin_ctz(x); }", "tzcnt ret");
+    check("int f(unsigned x) { return __builtin_clz(x); }", "bsr xor ret");
+    check("int f(unsigned x) { return 31 - __builtin_clz(x); }", "bsr ret");
+}
+
+#[test]
+fn a_constant_is_added_to_memory_as_an_immediate() {
+    check("void f(int *counts, long i) { counts[i]++; }", "addl ret");
+}
+
+#[test]
+fn a_pointer_steps_in_place_after_its_last_use() {
+    let code = mnemonics("-Os", "char *f(char *p) { while (*p++); return p; }");
+    assert!(!code.contains("lea"), "{code}");
+}
+
+#[test]
+fn a_subtraction_serves_as_its_own_guard() {
+    let code = mnemonics(
+        "-O2",
+        "void f(unsigned *p, unsigned w) { do *p = *p >= w ? *p - w : 0; while (*++p); }",
+    );
+    assert!(code.contains("sub mov cmovae"), "{code}");
+}
+
+#[test]
+fn a_byte_is_tested_without_being_extended() {
+    let code =
+        mnemonics("-O2", "unsigned char g(void); void h(void); void f(void) { if (g()) h(); }");
+    assert!(code.contains("call test j"), "{code}");
+}
+
+/// Two loops with eleven values each. Those of either pass through the other.
+fn two_crowded_loops() -> String {
+    let each = |text: &dyn Fn(usize) -> String| (0..11).map(text).collect::<String>();
+    let body = |name: char| each(&|i| format!("h = (h ^ {name}{i}) * 3;"));
+    format!(
+        "long f(volatile long *p) {{ long h = 0; {}
+             do {{ {} }} while (h & 1);
+             do {{ {} }} while (h & 2);
+             return h + {} 0; }}",
+        each(&|i| format!("long a{i} = *p, b{i} = *p;")),
+        body('a'),
+        body('b'),
+        each(&|i| format!("a{i} + b{i} +")),
+    )
+}
+
+#[test]
+fn values_that_only_pass_through_a_loop_are_spilled_around_it() {
+    let frame_reads_in_loops = |flags: &str| {
+        let listing =
+            Project::of(&two_crowded_loops()).run(&format!("vsdgc -O2 {flags} -S -o - a.c"));
+        listing.lines().filter(|line| line.contains(": xor") && line.contains("(%rsp)")).count()
+    };
+    assert_eq!(frame_reads_in_loops(""), 0);
+    assert!(frame_reads_in_loops("--disable=spill") > 0);
+}
+
+#[test]
+fn a_function_that_is_too_wide_to_recolour_keeps_cranelifts_registers() {
+    let each = |text: &dyn Fn(usize) -> String| (0..400).map(text).collect::<String>();
+    let source = format!(
+        "volatile int v = 1; int main(void) {{ int sum = 0; {} {} return sum != 400; }}",
+        each(&|i| format!("int a{i} = v;")),
+        each(&|i| format!("if (v) sum += a{i} * v;")),
+    );
+    let statistics = Project::of(&source).run("vsdgc -O2 --stats a.c 2>&1 && ./a.out");
+    let line = statistics.lines().find(|line| line.contains("recolour")).unwrap();
+    assert!(line.ends_with(" 1 exhausted"), "{line}");
+}

@@ -118,11 +118,12 @@ fn arguments(mask: i64) -> [Argument; 2] {
 }
 
 /// Running checks that no division traps; a `const` call may trap too, so it must be one that the
-/// source makes.
+/// source makes. Whatever the budget, none is made twice.
 fn assert_nothing_is_speculated(program: &Program, mask: i64) {
     let allowed = made(&program.run_as_written(&arguments(mask)));
     let calls = made(&program.run(&arguments(mask)));
     assert!(calls.iter().all(|call| allowed.contains(call)), "mask {mask:#b}\n{program}");
+    assert!(calls.is_sorted_by(|a, b| a < b), "a call is repeated: mask {mask:#b}\n{program}");
 }
 
 #[test]

@@ -101,6 +101,22 @@ fn counters_that_start_apart_stay_apart() {
     two_counters(3).returns(8);
 }
 
+#[test]
+fn variables_that_start_alike_and_get_the_same_values_are_one() {
+    Example::new(
+        "int f(int n) {
+             int a = 1, b = 1;
+             do a = b = effect(a * 5) + effect(b * 5); while (--n);
+             return 0;
+         }",
+    )
+    .given([3])
+    .does(Of(Mul), 0)
+    .does(Of(Shl), 3)
+    .without(Pass::LoopVariables)
+    .does(Of(Shl), 6);
+}
+
 fn accumulation(qualifier: &str) -> Example {
     Example::new(&format!(
         "int f(int *a, int *{qualifier} sum, int n) {{ do *sum += a[--n]; while (n); return *sum; }}"

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use vsdgc_flow::Binary::*;
-use vsdgc_flow::Function;
+use vsdgc_flow::{Block, Function, Op};
 use vsdgc_midend::Pass;
 
 use crate::support::Argument::{Again, Array, Int};
@@ -162,4 +162,67 @@ fn effects_are_not_reordered_to_make_endings_alike() {
     two_endings("effect(1); effect(x);", "effect(x); effect(1);")
         .does(Calls("effect"), 2)
         .has_call_sites(4);
+}
+
+#[test]
+fn a_choice_that_needs_work_is_selected_only_where_its_branch_is_erratic() {
+    let merge_step = "int f(int *a, int n) {
+        int i = 0, j = 1;
+        do if (a[i] < a[j]) i += 2; else j += 2; while (--n);
+        return i;
+    }";
+    Example::new(merge_step)
+        .given([Array(&[1, 2, 3, 4, 5, 6]), Int(3)])
+        .returns(4)
+        .does(Branches, 3);
+    Example::new("int f(int k, int n) { return k < 0 ? k + n : k; }")
+        .given([-1, 5])
+        .returns(4)
+        .does(Branches, 1);
+}
+
+/// Each step of the chain is needed whatever its own predicate says, so its load need not be made
+/// before the first.
+#[test]
+fn a_lazy_value_that_is_sure_to_be_needed_does_not_wait() {
+    let steps: String = (0..20).map(|i| format!("if (a[{i}]) x += t ^ {i};\n")).collect();
+    let source = format!("int f(int *a, int x) {{ int t = costly(x);\n{steps}return x; }}");
+    let program = Program::by_vsdg_alone(&source, &[]);
+    let loads =
+        |block: &Block| block.insts.iter().filter(|inst| matches!(inst.op, Op::Load(_))).count();
+    assert_eq!(program.code().blocks.values().map(loads).max(), Some(1), "{program}");
+}
+
+/// A loop that reads `count` values from outside, and an invariant made from one more.
+fn loop_with_invariants(count: usize) -> Example {
+    let each = |text: fn(usize) -> String| (0..count).map(text).collect::<String>();
+    Example::new(&format!(
+        "int f(int x, int n) {{ {}
+             int h = 0;
+             do {{ h ^= x >> 3; h *= x; {} }} while (--n);
+             return h;
+         }}",
+        each(|i| format!("int v{i} = effect({i});")),
+        each(|i| format!("h = h * h + v{i};")),
+    ))
+    .given([64, 5])
+}
+
+#[test]
+fn a_cheap_invariant_moves_back_into_a_loop_that_is_too_wide() {
+    loop_with_invariants(4).does(Of(SShr), 1);
+    loop_with_invariants(14).does(Of(SShr), 5).without(Pass::Pressure).does(Of(SShr), 1);
+}
+
+#[test]
+fn a_test_that_a_zero_settles_is_skipped() {
+    Example::new(
+        "int f(int p, unsigned best) {
+             unsigned length = p ? effect(9) : 0;
+             if (length > best) effect(1);
+             return 0;
+         }",
+    )
+    .given([0, 3])
+    .does(Branches, 1);
 }

@@ -72,6 +72,10 @@ impl<'a> Hints<'a> {
         uses.as_value && uses.count > 1 || uses.elsewhere && !adds_constant
     }
 
+    pub(super) fn has_several_uses(&self, reg: Reg) -> bool {
+        self.uses[reg].count > 1
+    }
+
     pub(super) fn leaves_loop(&self, source: BlockId, target: BlockId) -> bool {
         self.loops.innermost(source).is_some_and(|id| !self.loops.contains(id, target))
     }

@@ -16,6 +16,9 @@ use crate::notes::Note;
 impl Lowering<'_> {
     pub(super) fn integer_unary(&mut self, operator: Unary, operand: Reg) -> Value {
         let ty = self.type_of(operand);
+        if let Some(count) = self.count_zeros(operator, operand) {
+            return count;
+        }
         let value = match operator {
             Unary::Neg | Unary::Not => self.widened(operand),
             _ => self.value(operand),
@@ -35,11 +38,43 @@ impl Lowering<'_> {
         self.truncate(result, machine_type(ty))
     }
 
+    /// Counts zeros by scanning for a set bit, where the machine has no better way. Cranelift's own
+    /// scans allow for an operand of zero, which C does not.
+    fn count_zeros(&mut self, operator: Unary, operand: Reg) -> Option<Value> {
+        let (ty, features) = (self.type_of(operand), self.options.target.features);
+        let reversed = match operator {
+            _ if !self.options.optimized
+                || self.options.baseline
+                || !matches!(ty, Type::I32 | Type::I64) =>
+            {
+                return None;
+            }
+            Unary::LeadingZeros if !features.lzcnt => true,
+            Unary::TrailingZeros if !features.bmi1 => false,
+            _ => return None,
+        };
+        let value = self.value(operand);
+        let index = self.noted(Note::BitScan { reversed }, |builder| builder.ins().ctz(value));
+        if !reversed {
+            return Some(index);
+        }
+        let count = self.builder.ins().bxor_imm_u(index, i64::from(ty.bits()) - 1);
+        self.scans.insert(count, index);
+        Some(count)
+    }
+
     pub(super) fn integer_binary(&mut self, operator: Binary, left: Reg, right: Reg) -> Operand {
         let ty = self.type_of(left);
         match (operator, self.operand(left), self.operand(right)) {
             (Binary::Xor, Operand::Value(condition), Operand::Constant(1)) if ty == Type::Bool => {
                 return self.negate(condition).into();
+            }
+            // 31 - clz(x) is the index that the count was made from.
+            (Binary::Sub, Operand::Constant(top), Operand::Value(count))
+            | (Binary::Xor, Operand::Value(count), Operand::Constant(top))
+                if top == u64::from(ty.bits()) - 1 && self.scans.contains_key(&count) =>
+            {
+                return self.scans[&count].into();
             }
             _ if operator.may_trap() => return self.divide(operator, left, right).into(),
             _ => {}
@@ -122,6 +157,9 @@ impl Lowering<'_> {
 
     pub(super) fn integer_compare(&mut self, relation: Compare, left: Reg, right: Reg) -> Value {
         let (a, b) = (self.value(left), self.value(right));
+        // Cranelift would test the operands of a mask again, and so keep them alive.
+        let is_mask = self.definition(a).is_some_and(|data| data.opcode() == Opcode::Band);
+        let a = if is_mask && self.hints.has_several_uses(left) { self.hidden(a) } else { a };
         let condition = match relation {
             Compare::Eq => IntCC::Equal,
             Compare::Ne => IntCC::NotEqual,
@@ -149,6 +187,7 @@ impl Lowering<'_> {
 
     pub(super) fn select(&mut self, condition: Reg, if_true: Reg, if_false: Reg) -> Value {
         let condition = self.value(condition);
+        let condition = self.oriented(condition, [if_true, if_false]);
         let [a, b] = [if_true, if_false].map(|reg| {
             let value = self.value(reg);
             // Cranelift would have `cmov` read a constant from memory.
@@ -160,6 +199,27 @@ impl Lowering<'_> {
             }
         });
         self.builder.ins().select(condition, a, b)
+    }
+
+    /// `condition`, turned round if that makes it the subtraction that one of `choices` is. The
+    /// subtraction's flags can then serve.
+    fn oriented(&mut self, condition: Value, choices: [Reg; 2]) -> Value {
+        let Some(InstructionData::IntCompare { cond, args: [a, b], .. }) =
+            self.definition(condition)
+        else {
+            return condition;
+        };
+        let reversed = Some(InstructionData::Binary { opcode: Opcode::Isub, args: [b, a] });
+        let is_reversed = |reg| match self.operand(reg) {
+            Operand::Value(it) => {
+                self.definition(self.before_truncation(it).unwrap_or(it)) == reversed
+            }
+            _ => false,
+        };
+        match choices.into_iter().any(is_reversed) {
+            true => self.builder.ins().icmp(cond.swap_args(), b, a),
+            false => condition,
+        }
     }
 
     /// The operand of a floating comparison that is the same constant as `value`, or else `value`.

@@ -74,6 +74,7 @@ pub(crate) fn lower(
         slots: SecondaryMap::new(),
         names: FxHashMap::default(),
         signatures: FxHashMap::default(),
+        scans: FxHashMap::default(),
         notes: Notes {
             calls_setjmp: protected.is_some(),
             exposes_frame: !options.optimized,
@@ -111,6 +112,8 @@ struct Lowering<'a> {
     slots: SecondaryMap<SlotId, Option<StackSlot>>,
     names: FxHashMap<Reference, ir::UserExternalNameRef>,
     signatures: FxHashMap<ir::Signature, ir::SigRef>,
+    /// For each count of leading zeros, the index of the bit that was found.
+    scans: FxHashMap<ir::Value, ir::Value>,
     notes: Notes,
     entry: Entry,
     /// Where stack arguments go. Being the first slot, it lies at the stack pointer.

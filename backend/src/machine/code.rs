@@ -30,6 +30,20 @@ impl Code {
         Edges::of_graph(self.blocks.len(), |block| self.successors(block))
     }
 
+    /// Sends every edge from `source` to `target` through one new block.
+    pub(super) fn split_edge(&mut self, source: BlockId, target: BlockId) -> BlockId {
+        let (from, to) = (&self.blocks[source], &self.blocks[target]);
+        let (cold, rank) = (from.cold || to.cold, from.rank.max(to.rank));
+        let between =
+            self.blocks.push(Block { exit: Exit::Jump(target), cold, rank, ..Block::default() });
+        let targets = match &mut self.blocks[source].exit {
+            Exit::Table(index) => &mut self.tables[*index].targets[..],
+            exit => exit.targets_mut(),
+        };
+        targets.iter_mut().filter(|it| **it == target).for_each(|it| *it = between);
+        between
+    }
+
     pub(super) fn insts(&self) -> impl Iterator<Item = &Inst> {
         self.blocks.values().flat_map(|block| &block.insts)
     }

@@ -207,6 +207,14 @@ impl Output<'_> {
                 x86.set_op0_register(Register::None);
                 x86.set_op1_kind(OpKind::Register);
             }
+            (Opcode::Cmove_r32_rm32 | Opcode::Cmove_r64_rm64, _, Note::BitScan { .. }) => return,
+            // `tzcnt` is much the faster on some processors, and the older ones take it for `bsf`.
+            (Opcode::Bsf_r32_rm32 | Opcode::Tzcnt_r32_rm32, _, Note::BitScan { reversed }) => {
+                x86.set_code(if reversed { Opcode::Bsr_r32_rm32 } else { Opcode::Tzcnt_r32_rm32 });
+            }
+            (Opcode::Bsf_r64_rm64 | Opcode::Tzcnt_r64_rm64, _, Note::BitScan { reversed }) => {
+                x86.set_code(if reversed { Opcode::Bsr_r64_rm64 } else { Opcode::Tzcnt_r64_rm64 });
+            }
             // The index needs no clamping.
             (Opcode::Cmovb_r32_rm32, _, Note::Table(_)) => x86.set_code(Opcode::Mov_r32_rm32),
             _ => {}

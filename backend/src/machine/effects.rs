@@ -4,8 +4,8 @@ use std::cell::RefCell;
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
 use iced_x86::{
-    ConditionCode, Instruction, InstructionInfoFactory, InstructionInfoOptions, OpAccess, Register,
-    RflagsBits,
+    ConditionCode, Instruction, InstructionInfoFactory, InstructionInfoOptions, Mnemonic, OpAccess,
+    Register, RflagsBits,
 };
 
 use crate::abi::RegisterCount;
@@ -44,6 +44,11 @@ impl Registers {
     /// The set of the [`PRESERVED`] registers: rbx, rbp, and r12 to r15.
     pub(super) const fn preserved() -> Registers {
         Registers(0b1111_0000_0010_1000)
+    }
+
+    /// The vector registers, or else the general ones.
+    pub(super) fn bank(is_vector: bool) -> Registers {
+        if is_vector { Registers::VECTOR } else { Registers::GENERAL }
     }
 
     /// The registers that hold no values.
@@ -211,7 +216,7 @@ pub(super) fn operand_accesses(x86: &Instruction) -> [OpAccess; 4] {
 }
 
 /// Whether the old value of a register matters, and whether it changes. Cranelift never looks at
-/// the bits above a `setcc`'s.
+/// the bits above a `setcc`'s, nor at the result of a `bsr` of zero.
 pub(super) fn reads_and_writes(
     x86: &Instruction,
     register: Register,
@@ -219,7 +224,8 @@ pub(super) fn reads_and_writes(
 ) -> (bool, bool) {
     let (reads, writes) = direction(access);
     let is_partial = register.size() < 4 && x86.condition_code() == ConditionCode::None;
-    (reads || writes && (is_partial || access == OpAccess::CondWrite), writes)
+    let is_conditional = access == OpAccess::CondWrite && x86.mnemonic() != Mnemonic::Bsr;
+    (reads || writes && (is_partial || is_conditional), writes)
 }
 
 fn direction(access: OpAccess) -> (bool, bool) {

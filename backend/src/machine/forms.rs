@@ -228,3 +228,24 @@ pub(super) fn memory_source(inst: &Inst) -> Option<(u32, usize)> {
     };
     Some((index, inst.register(index)?.size()))
 }
+
+/// Whether the operand with this index, which is only read, can be in memory instead.
+pub(super) fn may_read_memory(inst: &Inst, index: u32) -> bool {
+    let has_form = match family(inst.x86.mnemonic()) {
+        Some(_) => index == 1 || matches!(inst.x86.mnemonic(), Mnemonic::Cmp | Mnemonic::Test),
+        None => memory_source(inst).is_some_and(|(source, _)| source == index),
+    };
+    has_form && inst.memory().is_none()
+}
+
+/// `inst` with `memory` for an operand that [may be there](may_read_memory).
+pub(super) fn reading_memory(inst: &Inst, index: u32, memory: MemoryOperand) -> Inst {
+    let Some(mut arithmetic) = Arithmetic::of(inst) else {
+        let mut x86 = inst.x86;
+        x86.set_op_kind(index, OpKind::Memory);
+        return Inst { x86, ..*inst }.with_memory(memory);
+    };
+    *if index == 0 { &mut arithmetic.left } else { &mut arithmetic.right } =
+        Operand::Memory(memory);
+    inst.replaced(arithmetic.encode().expect("each family has forms that read memory"))
+}

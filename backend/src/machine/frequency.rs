@@ -4,16 +4,19 @@
 //! after Wu and Larus, "Static Branch Frequency and Program Profile Analysis".
 
 use cranelift_entity::SecondaryMap;
-use vsdgc_flow::analysis::{Dominators, Edges, Lists, LoopId, Loops};
+use iced_x86::{ConditionCode, Mnemonic};
+use vsdgc_flow::analysis::{Edges, Lists, LoopId, Loops};
 use vsdgc_flow::{BlockId, Function};
 
 use super::code::{Code, Exit};
 
-/// How much less likely an edge is than its sibling if it is cold, leaves a loop, or leads to a
-/// call.
+/// How much less likely an edge is than its sibling if it is cold, leaves a loop, leads to a
+/// call, or is taken on equality.
 const COLD: f32 = 1.0 / 200.0;
 const LEAVES_LOOP: f32 = 1.0 / 12.0;
 const CALLS: f32 = 1.0 / 2.0;
+const EQUALS_CONSTANT: f32 = 0.6;
+const EQUALS_VARIABLE: f32 = 0.3;
 
 /// No loop is taken to repeat more often than this.
 const MAX_ITERATIONS: f32 = 24.0;
@@ -26,8 +29,7 @@ const MIN_FREQUENCY: f32 = 1e-6;
 
 pub(super) type Frequencies = SecondaryMap<BlockId, f32>;
 
-pub(super) fn estimate(code: &Code, edges: &Edges) -> Frequencies {
-    let loops = Loops::new(edges, &Dominators::new(edges));
+pub(super) fn estimate(code: &Code, edges: &Edges, loops: &Loops) -> Frequencies {
     let mut members = Vec::new();
     for &block in edges.order() {
         members.extend(
@@ -38,7 +40,7 @@ pub(super) fn estimate(code: &Code, edges: &Edges) -> Frequencies {
     let mut estimator = Estimator {
         code,
         edges,
-        loops: &loops,
+        loops,
         iterations: SecondaryMap::with_default(1.0),
         frequencies: Frequencies::new(),
     };
@@ -69,10 +71,8 @@ impl Estimator<'_> {
             let iterations = self.loops.headed_by(block).map_or(1.0, |id| self.iterations[id]);
             let frequency = (self.frequencies[block] * iterations).max(MIN_FREQUENCY);
             self.frequencies[block] = frequency;
-            let targets = self.code.successors(block);
-            let total: f32 = targets.iter().map(|&target| self.weight(block, target)).sum();
-            for &target in targets {
-                let flow = frequency * self.weight(block, target) / total;
+            for (target, chance) in chances(self.code, self.edges, self.loops, block) {
+                let flow = frequency * chance;
                 if target == start {
                     repeats += flow;
                 } else if self.edges.rank(target) > self.edges.rank(block) {
@@ -82,18 +82,34 @@ impl Estimator<'_> {
         }
         repeats
     }
+}
 
-    fn weight(&self, source: BlockId, target: BlockId) -> f32 {
-        let (from, to) = (&self.code.blocks[source], &self.code.blocks[target]);
-        let is_only_way_in = self.edges.predecessors(target).len() == 1;
+/// The targets of the edges out of `source`, each with the chance that its edge is taken.
+pub(super) fn chances(
+    code: &Code,
+    edges: &Edges,
+    loops: &Loops,
+    source: BlockId,
+) -> impl Iterator<Item = (BlockId, f32)> {
+    let weight = move |target: BlockId| {
+        let (from, to) = (&code.blocks[source], &code.blocks[target]);
+        let is_only_way_in = edges.predecessors(target).len() == 1;
         if to.cold && !from.cold {
             COLD
-        } else if self.loops.innermost(source).is_some_and(|id| !self.loops.contains(id, target)) {
+        } else if loops.innermost(source).is_some_and(|id| !loops.contains(id, target)) {
             LEAVES_LOOP
         } else if matches!(from.exit, Exit::Branch { .. }) && is_only_way_in && to.has_call() {
             CALLS
+        } else if let Exit::Branch { condition, targets: [_, met] } = from.exit
+            && condition == if target == met { ConditionCode::e } else { ConditionCode::ne }
+            && let Some(last) = from.insts.last().filter(|it| it.x86.mnemonic() == Mnemonic::Cmp)
+        {
+            if last.x86.try_immediate(1).is_ok() { EQUALS_CONSTANT } else { EQUALS_VARIABLE }
         } else {
             1.0
         }
-    }
+    };
+    let targets = code.successors(source).iter().copied();
+    let total: f32 = targets.clone().map(weight).sum();
+    targets.map(move |target| (target, weight(target) / total))
 }

@@ -27,6 +27,7 @@ mod x87;
 
 use cranelift_codegen::CompiledCode;
 use vsdgc_flow::Pos;
+use vsdgc_midend::Context;
 
 use self::code::Code;
 pub(crate) use self::encode::MachineCode;
@@ -35,15 +36,20 @@ use crate::Options;
 use crate::notes::Notes;
 
 /// Turns Cranelift's output for the function at `pos` into the code that goes into the object.
+/// Given a context, assigns its registers again, and fails if the function is too large for that.
 pub(crate) fn finish(
     compiled: &CompiledCode,
     notes: &Notes,
     options: &Options,
     pos: Pos,
-) -> MachineCode {
+    recolouring: Option<&mut Context>,
+) -> Option<MachineCode> {
     let (mut code, mut storage_bytes) = decode::decode(compiled, notes);
     if options.optimized {
-        storage_bytes = choose_registers(&mut code, notes, options).unwrap_or(storage_bytes);
+        prepare(&mut code, options);
+    }
+    if let Some(context) = recolouring {
+        storage_bytes = recolour::recolour(&mut code, notes, options, context)?;
     }
     if notes.moves_stack_pointer {
         frame::address_from_frame_pointer(&mut code, notes, storage_bytes);
@@ -54,11 +60,10 @@ pub(crate) fn finish(
     expand::expand(&mut code, notes);
     let frame = frame::build(&mut code, notes, options, storage_bytes, pos);
     let order = layout::lay_out(&code, options);
-    encode::encode(&code, &order, frame, options)
+    Some(encode::encode(&code, &order, frame, options))
 }
 
-/// Gives the new size of the frame's storage, if that changes.
-fn choose_registers(code: &mut Code, notes: &Notes, options: &Options) -> Option<u32> {
+fn prepare(code: &mut Code, options: &Options) {
     tidy::join_blocks(code);
     for inst in code.blocks.values_mut().flat_map(|block| &mut block.insts) {
         *inst = forms::canonical(*inst);
@@ -66,7 +71,6 @@ fn choose_registers(code: &mut Code, notes: &Notes, options: &Options) -> Option
     if !options.small {
         tidy::duplicate_returns(code);
     }
-    recolour::recolour(code, notes, options)
 }
 
 fn tighten(code: &mut Code, notes: &Notes, options: &Options) {

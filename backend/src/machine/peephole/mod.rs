@@ -2,7 +2,7 @@
 //!
 //! Each block is walked backwards. At every instruction the [`RULES`] look a few instructions
 //! ahead; what a rule rewrites is walked again, so rewrites feed each other. Every rule removes an
-//! instruction or a load, which bounds the work.
+//! instruction, a load or an address, which bounds the work.
 //!
 //! Each rule stands under an example, in which `t` is a register that dies there.
 
@@ -17,16 +17,21 @@ use super::effects::Registers;
 use super::liveness;
 use crate::notes::Notes;
 
-const RULES: [fn(&mut Window) -> Option<Edits>; 14] = [
+const RULES: [fn(&mut Window) -> Option<Edits>; 19] = [
     registers::drop_idle_copy,
     registers::forward_copy,
+    registers::forward_constant,
     memory::forward_address,
     memory::update_in_memory,
     memory::accumulate_in_memory,
     registers::commute,
     memory::merge_load,
     registers::compute_in_place,
+    registers::delay_to_copy,
+    registers::add_in_place,
+    registers::test_before_extending,
     registers::reuse_flags,
+    registers::reuse_borrow,
     registers::reuse_comparison,
     memory::load_float_constant,
     registers::mask_by_extending,

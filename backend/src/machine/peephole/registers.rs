@@ -41,6 +41,54 @@ pub(super) fn forward_copy(window: &mut Window) -> Option<Edits> {
     is_sound.then(|| smallvec![(0, None), (index, Some(rewritten))])
 }
 
+/// `mov t, 1; add [a], t` → `add [a], 1`
+pub(super) fn forward_constant(window: &mut Window) -> Option<Edits> {
+    let first = Some(window.inst(0)).filter(|inst| inst.x86.mnemonic() == Mnemonic::Mov)?;
+    let temporary = first.register(0).filter(|register| register.size() >= 4)?;
+    let value = i32::try_from(first.x86.try_immediate(1).ok()? as i64).ok()?;
+    let index = window.only_reader(temporary)?;
+    let reader = window.inst(index);
+    let arithmetic = Arithmetic::of(reader).filter(|arithmetic| {
+        matches!(arithmetic.right, Operand::Register(it) if Registers::of(temporary).has(it))
+    })?;
+    let merged =
+        reader.replaced(Arithmetic { right: Operand::Immediate(value), ..arithmetic }.encode()?);
+    (!merged.effects.reads.has(temporary)).then(|| smallvec![(0, None), (index, Some(merged))])
+}
+
+/// `lea t, [a + 4]; mov b, [a]; mov a, t` → `mov b, [a]; lea a, [a + 4]`
+pub(super) fn delay_to_copy(window: &mut Window) -> Option<Edits> {
+    let first = Some(window.inst(0)).filter(|inst| inst.x86.mnemonic() == Mnemonic::Lea)?;
+    let temporary = first.register(0).filter(|register| register.size() >= 4)?;
+    let index = window.only_reader(temporary).filter(|&index| window.can_delay(index))?;
+    let (destination, source) = as_copy(window.inst(index))?;
+    if !Registers::of(temporary).has(source) || source.size() < temporary.size() {
+        return None;
+    }
+    let mut x86 = first.x86;
+    x86.set_op0_register(resized(destination, temporary.size()));
+    Some(smallvec![(0, None), (index, Some(first.replaced(x86)))])
+}
+
+/// `lea a, [a + b]` → `add a, b`, which is shorter and whose flags may serve
+pub(super) fn add_in_place(window: &mut Window) -> Option<Edits> {
+    let lea = Some(window.inst(0)).filter(|inst| inst.x86.mnemonic() == Mnemonic::Lea)?;
+    let (sum, memory) = (lea.register(0)?, lea.memory().filter(|memory| memory.scale == 1)?);
+    let is_sum = |register| Registers::of(sum).has(register);
+    let right = match (memory.base, memory.index, memory.displacement) {
+        (base, Register::None, displacement) if is_sum(base) => {
+            Operand::Immediate(displacement as i32)
+        }
+        (base, other, 0) | (other, base, 0) if is_sum(base) && other.is_gpr() => {
+            Operand::Register(other)
+        }
+        _ => return None,
+    };
+    let left = Operand::Register(sum);
+    let add = Arithmetic { mnemonic: Mnemonic::Add, bytes: sum.size(), left, right }.encode()?;
+    window.only_flags_matter(0, Registers::NONE).then(|| smallvec![(0, Some(lea.replaced(add)))])
+}
+
 /// `add t, a; mov a, t` → `add a, t`
 pub(super) fn commute(window: &mut Window) -> Option<Edits> {
     let first = Some(window.inst(0)).filter(|&inst| is_commutative(inst))?;
@@ -116,6 +164,22 @@ fn retargeted(inst: &Inst, temporary: Register, destination: Register) -> Option
         .then_some(rewritten)
 }
 
+/// `movzx t, al; test t, t` → `test al, al`
+pub(super) fn test_before_extending(window: &mut Window) -> Option<Edits> {
+    let first = Some(window.inst(0)).filter(|inst| inst.x86.mnemonic() == Mnemonic::Movzx)?;
+    let (temporary, source) = (first.register(0)?, first.register(1)?);
+    let index = window.only_reader(temporary).filter(|&index| window.can_delay(index))?;
+    let reader = window.inst(index);
+    let test = Arithmetic::of(reader).filter(|it| {
+        it.mnemonic == Mnemonic::Test && it.left == it.right && it.bytes >= source.size()
+    })?;
+    let narrow = Operand::Register(source);
+    let test = Arithmetic { bytes: source.size(), left: narrow, right: narrow, ..test }.encode()?;
+    window
+        .only_flags_matter(index, Registers::ZERO)
+        .then(|| smallvec![(0, None), (index, Some(reader.replaced(test)))])
+}
+
 /// `sub a, b; test a, a` → `sub a, b`
 pub(super) fn reuse_flags(window: &mut Window) -> Option<Edits> {
     let arithmetic = Arithmetic::of(window.inst(0))?;
@@ -133,6 +197,42 @@ pub(super) fn reuse_flags(window: &mut Window) -> Option<Edits> {
         && [test.left, test.right] == [arithmetic.left; 2]
         && window.between(index).all(|inst| !inst.effects.writes.has(result));
     is_sound.then(|| smallvec![(index, None)])
+}
+
+/// `mov t, a; sub t, b; cmp a, b` → `mov t, a; sub t, b`. A zero that is made between the two is
+/// moved in instead, which leaves the flags alone.
+pub(super) fn reuse_borrow(window: &mut Window) -> Option<Edits> {
+    let (copy, original) = as_copy(window.inst(0))?;
+    let subtraction = window.next_touching(0, Registers::of(copy))?;
+    let difference = Arithmetic::of(window.inst(subtraction)).filter(|it| {
+        it.mnemonic == Mnemonic::Sub
+            && it.bytes <= copy.size()
+            && it.left == Operand::Register(resized(copy, it.bytes))
+    })?;
+    let mut edits = Edits::new();
+    let mut index = window.next_touching(subtraction, Registers::FLAGS)?;
+    if let Some(Arithmetic {
+        mnemonic: Mnemonic::Xor,
+        bytes: 4,
+        left: Operand::Register(zero),
+        right,
+    }) = Arithmetic::of(window.inst(index))
+        && right == Operand::Register(zero)
+    {
+        let load = Instruction::with2(Opcode::Mov_r32_imm32, zero, 0);
+        edits.push((index, Some(Inst::built(load, window.inst(index).pos))));
+        index = window.next_touching(index, Registers::FLAGS)?;
+    }
+    let comparison =
+        Arithmetic::of(window.inst(index)).filter(|it| it.mnemonic == Mnemonic::Cmp)?;
+    let compared = window.inst(index).effects.reads;
+    let is_sound = comparison.left == Operand::Register(resized(original, difference.bytes))
+        && comparison.right == difference.right
+        && !matches!(comparison.right, Operand::Memory(_))
+        && !compared.has(copy)
+        && window.between(index).all(|inst| !inst.effects.writes.meets(compared));
+    edits.push((index, None));
+    is_sound.then_some(edits)
 }
 
 /// `cmp a, b; cmovl c, d; cmp a, b` → `cmp a, b; cmovl c, d`

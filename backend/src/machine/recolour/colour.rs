@@ -67,15 +67,11 @@ struct Chooser<'a> {
 
 impl Chooser<'_> {
     fn status(&self, variable: Variable) -> Status {
-        self.program.variables.0[variable].status
+        self.program.variables[variable].status
     }
 
     fn allowed(&self, variable: Variable) -> Registers {
-        let bank = if self.program.variables.0[variable].is_vector {
-            Registers::VECTOR
-        } else {
-            Registers::GENERAL
-        };
+        let bank = Registers::bank(self.program.variables[variable].is_vector);
         bank - self.reserved - self.graph.demands[variable].forbidden
     }
 
@@ -84,7 +80,7 @@ impl Chooser<'_> {
         let Graph { neighbours, demands, .. } = self.graph;
         let wants_register =
             |&it: &Variable| self.status(it) != Status::Spilled && demands[it].spill_cost() > 0.0;
-        let variables: Vec<_> = self.program.variables.0.keys().filter(wants_register).collect();
+        let variables: Vec<_> = self.program.variables.all().filter(wants_register).collect();
 
         // How many neighbours have to go before a variable is sure of a register that suits it.
         let mut excess = SecondaryMap::<Variable, Option<usize>>::new();

@@ -56,7 +56,7 @@ fn widths(program: &Program, code: &Code) -> SecondaryMap<Variable, Width> {
             }
         }
     }
-    let copies = Lists::group(program.variables.0.len(), &copies);
+    let copies = Lists::group(program.variables.len(), &copies);
     let mut widths = SecondaryMap::new();
     while let Some((variable, width)) = pending.pop() {
         if width > widths[variable] {

@@ -95,20 +95,9 @@ impl Live {
 }
 
 impl Graph {
-    /// Merges the variables that copies join and that do not interfere, and gives the graph of what
-    /// is left.
-    pub(super) fn coalesced(program: &mut Program) -> Option<Graph> {
-        let graph = Graph::new(program)?;
-        if !coalesce(program, &graph) {
-            return Some(graph);
-        }
-        program.rename();
-        Graph::new(program)
-    }
-
     /// Also drops the copies and results that nothing reads.
     pub(super) fn new(program: &mut Program) -> Option<Graph> {
-        let count = program.variables.0.len();
+        let count = program.variables.len();
         let budget =
             MAX_AVERAGE_EDGES * program.blocks.iter().map(|block| block.steps.len()).sum::<usize>();
         let mut demands = SecondaryMap::<Variable, Demands>::with_capacity(count);
@@ -120,11 +109,11 @@ impl Graph {
                 drop_dead_results(step, &live);
                 let source = step.as_copy().map(|(_, source)| source);
                 for written in step.operands.iter().filter(|it| it.writes).map(|it| it.variable) {
-                    let is_vector = program.variables.0[written].is_vector;
+                    let class = program.variables[written].class();
                     let rivals = live.members.iter().filter(|&&other| {
                         other != written
                             && Some(other) != source
-                            && program.variables.0[other].is_vector == is_vector
+                            && program.variables[other].class() == class
                     });
                     edges.extend(rivals.map(|&other| (written, other)));
                 }
@@ -215,43 +204,4 @@ fn symmetric(count: usize, edges: &[(Variable, Variable)]) -> Lists<Variable, Va
         }
     }
     Lists::group(count, &pairs)
-}
-
-/// Merges across copies, the most frequent first, and says whether anything was merged.
-fn coalesce(program: &mut Program, graph: &Graph) -> bool {
-    let Program { variables, blocks } = program;
-    let mut copies: Vec<_> = blocks
-        .iter()
-        .flat_map(|block| {
-            block.steps.iter().filter_map(|step| Some((block.frequency, step.as_copy()?)))
-        })
-        .collect();
-    copies.sort_by(|a, b| b.0.total_cmp(&a.0));
-
-    // The members of each set form a ring, and the set knows how many neighbours they have in all.
-    let mut next_member: Vec<Variable> = variables.0.keys().collect();
-    let mut sizes: Vec<usize> =
-        variables.0.keys().map(|variable| graph.neighbours[variable].len() + 1).collect();
-    let mut budget = 8 * sizes.iter().sum::<usize>();
-    let mut merged = false;
-    for (_, (destination, source)) in copies {
-        let mut sets = [variables.find(destination), variables.find(source)];
-        sets.sort_by_key(|set| sizes[set.index()]);
-        let [small, large] = sets;
-        let Some(left) = budget.checked_sub(sizes[small.index()]).filter(|_| small != large) else {
-            continue;
-        };
-        budget = left;
-        let step =
-            |member: &Variable| Some(next_member[member.index()]).filter(|&next| next != small);
-        let mut rivals =
-            std::iter::successors(Some(small), step).flat_map(|member| &graph.neighbours[member]);
-        if !rivals.any(|&rival| variables.find(rival) == large) {
-            variables.merge(large, small);
-            next_member.swap(small.index(), large.index());
-            sizes[large.index()] += sizes[small.index()];
-            merged = true;
-        }
-    }
-    merged
 }

@@ -1,28 +1,35 @@
-//! Assigns registers a second time, knowing how often each block runs.
+//! Assigns registers, knowing how often each block runs.
 //!
-//! Cranelift's allocator is built for speed. It knows neither cold blocks nor that a value is
-//! already in its spill slot, so hot loops come out with stores, reloads and shuffles that gcc's do
-//! not have; and it never uses `rbp`. This pass undoes its choices and colours the result:
+//! Cranelift's allocators know neither cold blocks nor that a value is already in its spill slot,
+//! so hot loops come out with stores, reloads and shuffles that gcc's do not have; and they never
+//! use `rbp`. So Cranelift runs its quickest one, and this pass undoes its choices:
 //!
 //! 1. [`webs`] turns registers and spill slots back into variables, and spills into copies.
-//! 2. [`interference`] finds which variables are live together, and merges those joined by copies.
-//! 3. [`colour`] chooses registers. A variable may stay in one across rare calls, saved around
-//!    them.
-//! 4. Variables left without one get temporaries at their uses, and steps 2 and 3 are repeated.
+//! 2. [`copies`] merges the variables that copies join, unless they [interfere](interference).
+//! 3. [`spilling`] sends variables to the frame where there are more than registers.
+//! 4. [`colour`] chooses registers. A variable may stay in one across rare calls, saved around
+//!    them. Any that is left without one goes to the frame for good, and this step is repeated.
 //! 5. [`rewrite`] puts the instructions together again.
 //!
-//! The scheme is that of Briggs, Cooper and Torczon, "Improvements to Graph Coloring Register
-//! Allocation". A function that is too large for it keeps Cranelift's registers.
+//! The colouring is that of Briggs, Cooper and Torczon, "Improvements to Graph Coloring Register
+//! Allocation".
 
 mod colour;
+mod copies;
 mod extensions;
 mod interference;
 mod program;
 mod rewrite;
+mod spilling;
+mod weave;
 mod webs;
+
+use vsdgc_flow::analysis::{Dominators, Loops};
+use vsdgc_midend::{Context, Pass};
 
 use self::interference::Graph;
 use super::code::Code;
+use super::effects::Registers;
 use super::frame;
 use super::frequency::{self, Frequencies};
 use super::shrink_wrap::FramelessRegion;
@@ -34,8 +41,13 @@ const MAX_ROUNDS: usize = 6;
 /// What an instruction costs by taking room, beside what it costs each time that it runs.
 const SIZE_COST: f32 = 0.02;
 
-/// Gives the new size of the frame's storage, unless the code keeps its registers.
-pub(super) fn recolour(code: &mut Code, notes: &Notes, options: &Options) -> Option<u32> {
+/// Gives the new size of the frame's storage, unless the function is too large for this.
+pub(super) fn recolour(
+    code: &mut Code,
+    notes: &Notes,
+    options: &Options,
+    context: &mut Context,
+) -> Option<u32> {
     let has_frame_pointer = frame::needs_frame_pointer(notes, options);
     let may_delay_frame = !has_frame_pointer && !options.small;
     let region = may_delay_frame
@@ -43,18 +55,28 @@ pub(super) fn recolour(code: &mut Code, notes: &Notes, options: &Options) -> Opt
         .flatten();
 
     let edges = code.edges();
+    let loops = Loops::new(&edges, &Dominators::new(&edges));
     let mut costs = Frequencies::with_default(1.0);
     if !options.small {
-        costs = frequency::estimate(code, &edges);
+        costs = frequency::estimate(code, &edges, &loops);
         costs.values_mut().for_each(|cost| *cost += SIZE_COST);
     }
     let mut program = webs::find(code, &edges, &costs, notes, has_frame_pointer)?;
     extensions::drop_idle_extensions(&mut program, code);
-    let mut graph = Graph::coalesced(&mut program)?;
+    copies::propagate(&mut program);
+    let mut graph =
+        Some(Graph::new(&mut program)?).filter(|graph| !copies::coalesce(&mut program, graph));
     if let Some(region) = region {
-        program.split_at(&region, |variable| graph.demands[variable].calls_crossed > 0.0);
-        graph = Graph::new(&mut program)?;
+        let Graph { demands, .. } = graph.take().or_else(|| Graph::new(&mut program))?;
+        program.split_at(&region, |variable| demands[variable].calls_crossed > 0.0);
     }
+    if context.allows(Pass::Spilling) {
+        let reserved = Registers::reserved(has_frame_pointer);
+        let spilled = spilling::spill(&mut program, code, edges, loops, reserved)?;
+        context.report.count(Pass::Spilling, spilled);
+        graph = graph.filter(|_| spilled == 0);
+    }
+    let mut graph = graph.or_else(|| Graph::new(&mut program))?;
     for _ in 0..MAX_ROUNDS {
         let colouring = colour::choose(&program, &graph, has_frame_pointer);
         if colouring.uncoloured.is_empty() {

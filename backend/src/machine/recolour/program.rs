@@ -1,7 +1,10 @@
 //! Machine code whose operands are variables.
 
+use std::ops::Index;
+
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use iced_x86::Register;
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 use vsdgc_flow::BlockId;
 
@@ -16,8 +19,20 @@ entity_impl!(Variable, "v");
 pub(super) struct Facts {
     pub is_vector: bool,
     pub status: Status,
-    /// The variable that this one was merged into, or else itself.
-    parent: Variable,
+    /// Variables of one family are a single one that spilling has split. They never hold different
+    /// values at once, so any that are in the frame can share a slot.
+    family: Option<Variable>,
+}
+
+impl Facts {
+    pub(super) fn ordinary(is_vector: bool) -> Facts {
+        Facts { is_vector, status: Status::Ordinary, family: None }
+    }
+
+    /// Only variables of one class compete for room: in a bank of registers, or in the frame.
+    pub(super) fn class(self) -> (bool, bool) {
+        (self.is_vector, self.status == Status::Spilled)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,17 +46,44 @@ pub(super) enum Status {
 
 /// The variables, as sets that can be merged.
 #[derive(Default)]
-pub(super) struct Variables(pub PrimaryMap<Variable, Facts>);
+pub(super) struct Variables {
+    facts: PrimaryMap<Variable, Facts>,
+    /// The variable that each was merged into, or else itself.
+    parents: PrimaryMap<Variable, Variable>,
+}
+
+impl Index<Variable> for Variables {
+    type Output = Facts;
+
+    fn index(&self, variable: Variable) -> &Facts {
+        &self.facts[variable]
+    }
+}
 
 impl Variables {
-    pub(super) fn add(&mut self, is_vector: bool, status: Status) -> Variable {
-        self.0.push(Facts { is_vector, status, parent: self.0.next_key() })
+    pub(super) fn len(&self) -> usize {
+        self.facts.len()
+    }
+
+    pub(super) fn all(&self) -> impl Iterator<Item = Variable> + use<> {
+        self.facts.keys()
+    }
+
+    pub(super) fn add(&mut self, facts: Facts) -> Variable {
+        self.parents.push(self.facts.push(facts))
+    }
+
+    /// A variable in the frame, of the same family as `variable`.
+    pub(super) fn add_home(&mut self, variable: Variable) -> Variable {
+        // A family keeps its name when the variables are numbered afresh.
+        self.facts[variable].family = Some(variable);
+        self.add(Facts { status: Status::Spilled, ..self[variable] })
     }
 
     pub(super) fn find(&mut self, mut variable: Variable) -> Variable {
-        while self.0[variable].parent != variable {
-            let grandparent = self.0[self.0[variable].parent].parent;
-            self.0[variable].parent = grandparent;
+        while self.parents[variable] != variable {
+            let grandparent = self.parents[self.parents[variable]];
+            self.parents[variable] = grandparent;
             variable = grandparent;
         }
         variable
@@ -49,10 +91,23 @@ impl Variables {
 
     pub(super) fn merge(&mut self, kept: Variable, absorbed: Variable) {
         let (kept, absorbed) = (self.find(kept), self.find(absorbed));
-        self.0[absorbed].parent = kept;
+        self.parents[absorbed] = kept;
+    }
+
+    /// Merges the members of each family that are in the frame.
+    fn merge_homes(&mut self) {
+        let mut homes = FxHashMap::default();
+        for variable in self.all() {
+            if let Facts { is_vector, status: Status::Spilled, family: Some(family) } =
+                self[variable]
+            {
+                self.merge(*homes.entry((is_vector, family)).or_insert(variable), variable);
+            }
+        }
     }
 }
 
+#[derive(Default)]
 pub(super) struct Program {
     pub variables: Variables,
     pub blocks: Vec<Block>,
@@ -95,6 +150,8 @@ pub(super) struct Operand {
     pub place: Place,
     pub reads: bool,
     pub writes: bool,
+    /// The instruction has a form that reads it from memory, if no other operand is there.
+    pub may_be_memory: bool,
 }
 
 /// Where an instruction takes an operand.
@@ -109,6 +166,10 @@ pub(super) enum Place {
 }
 
 impl Operand {
+    pub(super) fn new(variable: Variable, place: Place, reads: bool, writes: bool) -> Operand {
+        Operand { variable, place, reads, writes, may_be_memory: false }
+    }
+
     pub(super) fn fixed_register(&self) -> Option<Register> {
         if let Place::Fixed(register) = self.place { Some(register) } else { None }
     }
@@ -117,10 +178,15 @@ impl Operand {
 impl Step {
     pub(super) fn copy(destination: Variable, source: Variable) -> Step {
         let operands = smallvec![
-            Operand { variable: destination, place: Place::Named(0), reads: false, writes: true },
-            Operand { variable: source, place: Place::Named(1), reads: true, writes: false },
+            Operand::new(destination, Place::Named(0), false, true),
+            Operand::new(source, Place::Named(1), true, false),
         ];
         Step { action: Action::Copy, operands }
+    }
+
+    fn is_idle(&self) -> bool {
+        self.as_copy().is_some_and(|(to, from)| to == from)
+            || self.action == Action::Boundary && self.operands.is_empty()
     }
 
     pub(super) fn as_copy(&self) -> Option<(Variable, Variable)> {
@@ -136,7 +202,7 @@ impl Program {
             for variable in block.variables_mut() {
                 *variable = self.variables.find(*variable);
             }
-            block.steps.retain(|step| step.as_copy().is_none_or(|(to, from)| to != from));
+            block.steps.retain(|step| !step.is_idle());
         }
     }
 
@@ -145,9 +211,7 @@ impl Program {
     pub(super) fn split_at(&mut self, region: &FramelessRegion, chosen: impl Fn(Variable) -> bool) {
         let mut stand_ins = SecondaryMap::<Variable, Option<Variable>>::new();
         let mut stand_in = |variable: Variable| {
-            let is_vector = self.variables.0[variable].is_vector;
-            *stand_ins[variable]
-                .get_or_insert_with(|| self.variables.add(is_vector, Status::Ordinary))
+            *stand_ins[variable].get_or_insert_with(|| self.variables.add(self.variables[variable]))
         };
         for block in &mut self.blocks {
             if region.ends.contains(&block.id) {
@@ -165,9 +229,11 @@ impl Program {
     /// Moves `variables` to the frame. That cannot help a temporary.
     pub(super) fn spill(&mut self, variables: &[Variable]) -> Option<()> {
         for &variable in variables {
-            let status = &mut self.variables.0[variable].status;
+            let status = &mut self.variables.facts[variable].status;
             *status = (*status == Status::Ordinary).then_some(Status::Spilled)?;
         }
+        self.variables.merge_homes();
+        self.rename();
         for block in &mut self.blocks {
             let mut steps = Vec::with_capacity(block.steps.len());
             for step in block.steps.drain(..) {
@@ -182,22 +248,30 @@ impl Program {
 /// Appends `step`, with copies through temporaries for the spilled variables that it names.
 fn push_with_temporaries(mut step: Step, variables: &mut Variables, steps: &mut Vec<Step>) {
     let is_spilled =
-        |variables: &Variables, variable| variables.0[variable].status == Status::Spilled;
+        |variables: &Variables, variable| variables[variable].status == Status::Spilled;
     if step
         .as_copy()
         .is_some_and(|(to, from)| !is_spilled(variables, to) || !is_spilled(variables, from))
     {
         return steps.push(step);
     }
+    let mut has_memory_operand = false;
+    for operand in step.operands.iter_mut().filter(|it| is_spilled(variables, it.variable)) {
+        operand.may_be_memory &= !has_memory_operand;
+        has_memory_operand |= operand.may_be_memory;
+    }
     let needs_register = |variables: &Variables, operand: &Operand| {
-        is_spilled(variables, operand.variable) && operand.fixed_register().is_none()
+        is_spilled(variables, operand.variable)
+            && operand.fixed_register().is_none()
+            && !operand.may_be_memory
     };
     let mut stores = SmallVec::<[Step; 1]>::new();
     while let Some(operand) =
         step.operands.iter().find(|operand| needs_register(variables, operand))
     {
         let spilled = operand.variable;
-        let temporary = variables.add(variables.0[spilled].is_vector, Status::Temporary);
+        let temporary =
+            variables.add(Facts { status: Status::Temporary, family: None, ..variables[spilled] });
         let (mut reads, mut writes) = (false, false);
         for operand in &mut step.operands {
             if operand.variable == spilled && needs_register(variables, operand) {

@@ -12,6 +12,7 @@ use super::webs::CALL_TARGET;
 use crate::abi::STACK_ALIGN;
 use crate::machine::code::{Code, Inst, address};
 use crate::machine::effects::{Registers, resized};
+use crate::machine::forms::reading_memory;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Home {
@@ -64,14 +65,16 @@ impl Rewriter<'_> {
     /// Variables that do not interfere share slots. Gives the end of the last.
     fn assign_slots(&mut self, program: &Program, start: u32) -> u32 {
         let mut end = start;
-        for (is_vector, size) in [(false, 8), (true, 16)] {
+        for class @ (is_vector, _) in [(false, true), (false, false), (true, true), (true, false)] {
+            let size = if is_vector { 16 } else { 8 };
             let base = end.next_multiple_of(size);
-            for (variable, facts) in
-                program.variables.0.iter().filter(|(_, it)| it.is_vector == is_vector)
+            for variable in
+                program.variables.all().filter(|&it| program.variables[it].class() == class)
             {
                 let is_saved = self.graph.demands[variable].calls_crossed > 0.0
                     && self.registers[variable].is_some_and(|it| !Registers::preserved().has(it));
-                if facts.status == Status::Spilled || is_saved {
+                let is_spilled = program.variables[variable].status == Status::Spilled;
+                if is_spilled && self.graph.demands[variable].spill_cost() > 0.0 || is_saved {
                     let mut taken: Vec<_> = self.graph.neighbours[variable]
                         .iter()
                         .filter_map(|&it| self.slots[it])
@@ -142,7 +145,7 @@ impl Rewriter<'_> {
     }
 
     fn emit_renamed(&mut self, step: &Step, inst: Inst) {
-        let mut x86 = inst.x86;
+        let (mut x86, mut in_frame) = (inst.x86, None);
         for operand in &step.operands {
             match (operand.place, self.home(operand.variable)) {
                 (Place::Named(index), Home::Register(register)) => {
@@ -152,14 +155,19 @@ impl Rewriter<'_> {
                 (Place::Base, Home::Register(register)) => x86.set_memory_base(register),
                 (Place::Index, Home::Register(register)) => x86.set_memory_index(register),
                 (Place::Fixed(_), _) => {}
+                (Place::Named(index), Home::Slot(slot)) if operand.may_be_memory => {
+                    in_frame = Some((index.into(), address(Register::RSP, slot.into())));
+                }
                 (_, Home::Slot(_)) => unreachable!("a temporary stands in for a spilled variable"),
             }
         }
-        // A displacement of zero may have been there only for the old base.
         let renamed = Inst { x86, ..inst };
-        self.emitted.push(
-            renamed.memory().map_or_else(|| inst.replaced(x86), |it| renamed.with_memory(it)),
-        );
+        self.emitted.push(match (in_frame, renamed.memory()) {
+            (Some((index, slot)), _) => reading_memory(&renamed, index, slot),
+            // A displacement of zero may have been there only for the old base.
+            (None, Some(memory)) => renamed.with_memory(memory),
+            (None, None) => inst.replaced(x86),
+        });
     }
 
     /// Moves all at once the operands that a step reads to their fixed registers, or those that it

@@ -1,33 +1,23 @@
 //! Recovers variables from Cranelift's registers and spill slots.
-//!
-//! A variable is a web: the writes to one location and the reads that they reach, joined wherever
-//! they share one.
 
-use cranelift_entity::{EntityRef, SecondaryMap, entity_impl};
+use cranelift_entity::EntityRef;
 use iced_x86::{Code as Opcode, Instruction, OpAccess, OpKind, Register};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use vsdgc_flow::analysis::{Edges, Lists};
+use vsdgc_flow::analysis::Edges;
 use vsdgc_flow::{BlockId, Function};
 
-use super::program::{Action, Block, Operand, Place, Program, Status, Step, Variable, Variables};
+use super::program::{Action, Block, Facts, Operand, Place, Program, Step, Variable};
+use super::weave::{Location, Weaver};
 use crate::abi::{ARGUMENT_REGISTERS, RESULT_REGISTERS};
 use crate::machine::code::{Code, Exit, Inst};
 use crate::machine::effects::{self, Effects, Registers, resized};
-use crate::machine::forms::{as_copy, renamable_operands};
+use crate::machine::forms::{as_copy, may_read_memory, renamable_operands};
 use crate::machine::frequency::Frequencies;
 use crate::notes::Notes;
 
-/// The most variables that may be live at the end of a block, on average.
-const MAX_AVERAGE_LIVE: usize = 128;
-
 /// An indirect call's target goes here, where no argument does.
 pub(super) const CALL_TARGET: Register = Register::R11;
-
-/// A register, by its index in [`Registers`], or after those a spill slot.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Location(u32);
-entity_impl!(Location);
 
 pub(super) fn find(
     code: &Code,
@@ -37,46 +27,28 @@ pub(super) fn find(
     has_frame_pointer: bool,
 ) -> Option<Program> {
     let mut finder = Finder {
-        variables: Variables::default(),
+        weaver: Weaver::new(),
         reserved: Registers::reserved(has_frame_pointer),
-
         slots: FxHashMap::default(),
-        current: SecondaryMap::new(),
-        touched: Vec::new(),
-        block: Function::ENTRY,
-        inflows: Vec::new(),
-        outflows: Vec::new(),
     };
     let mut blocks = Vec::with_capacity(edges.order().len());
     for &id in edges.order() {
         let steps = finder.steps_of(id, code, notes)?;
         blocks.push(Block { id, frequency: frequencies[id], steps, live_out: Vec::new() });
     }
-    finder.join_across_edges(edges, &mut blocks)?;
-    let mut program = Program { variables: finder.variables, blocks };
-    program.rename();
-    Some(program)
+    finder.weaver.finish(Registers::COUNT + finder.slots.len(), edges, blocks)
 }
 
-/// A location's variable at one end of a block.
-type Flow = (Location, (BlockId, Variable));
-
 struct Finder {
-    variables: Variables,
+    /// Its locations are the registers, by their indices in [`Registers`], and then the slots.
+    weaver: Weaver,
     reserved: Registers,
-
     slots: FxHashMap<(u64, bool), Location>,
-    /// What the locations that the block has touched hold.
-    current: SecondaryMap<Location, Option<Variable>>,
-    touched: Vec<Location>,
-    block: BlockId,
-    inflows: Vec<Flow>,
-    outflows: Vec<Flow>,
 }
 
 impl Finder {
     fn steps_of(&mut self, id: BlockId, code: &Code, notes: &Notes) -> Option<Vec<Step>> {
-        self.block = id;
+        self.weaver.start_block(id);
         let block = &code.blocks[id];
         let mut steps = Vec::with_capacity(block.insts.len() + 1);
         if id == Function::ENTRY {
@@ -89,10 +61,6 @@ impl Finder {
         if block.exit == Exit::Return {
             let operands = self.fixed(Registers::results(notes.results), false);
             steps.push(Step { action: Action::Boundary, operands });
-        }
-        for location in self.touched.drain(..) {
-            self.outflows
-                .extend(self.current[location].take().map(|variable| (location, (id, variable))));
         }
         Some(steps)
     }
@@ -117,12 +85,7 @@ impl Finder {
                 let mut operands = self.fixed(Registers::arguments(call.arguments), false);
                 if inst.reference.is_none() {
                     let variable = self.read(inst.register(0)?);
-                    operands.push(Operand {
-                        variable,
-                        place: Place::Fixed(CALL_TARGET),
-                        reads: true,
-                        writes: false,
-                    });
+                    operands.push(Operand::new(variable, Place::Fixed(CALL_TARGET), true, false));
                 }
                 operands.extend(self.fixed(Registers::results(RESULT_REGISTERS), true));
                 Step { action: Action::Call { index }, operands }
@@ -141,11 +104,11 @@ impl Finder {
         let key = (inst.x86.memory_displacement64(), is_vector);
         let slot = *self.slots.entry(is_whole.then_some(key)?).or_insert(next);
         Some(if inst.effects.loads {
-            let source = self.read_location(slot, is_vector);
+            let source = self.weaver.read(slot, Facts::ordinary(is_vector));
             Step::copy(self.write(register), source)
         } else {
             let source = self.read(register);
-            Step::copy(self.write_location(slot, is_vector), source)
+            Step::copy(self.weaver.write(slot, Facts::ordinary(is_vector)), source)
         })
     }
 
@@ -157,12 +120,7 @@ impl Finder {
             [(Place::Base, x86.memory_base()), (Place::Index, x86.memory_index())]
         {
             if register.is_gpr() && !self.reserved.has(register) {
-                operands.push(Operand {
-                    variable: self.read(register),
-                    place,
-                    reads: true,
-                    writes: false,
-                });
+                operands.push(Operand::new(self.read(register), place, true, false));
             }
         }
         let accesses = effects::operand_accesses(x86);
@@ -173,12 +131,10 @@ impl Finder {
         for &(index, register, access) in &named {
             let (reads, writes) = effects::reads_and_writes(x86, register, access);
             if reads {
-                operands.push(Operand {
-                    variable: self.read(register),
-                    place: Place::Named(index as u8),
-                    reads,
-                    writes,
-                });
+                let operand =
+                    Operand::new(self.read(register), Place::Named(index as u8), reads, writes);
+                let may_be_memory = !writes && may_read_memory(inst, index);
+                operands.push(Operand { may_be_memory, ..operand });
             }
         }
         let mut result = None;
@@ -193,7 +149,7 @@ impl Finder {
                 }
                 _ => result.insert((register, self.write(register))).1,
             };
-            operands.push(Operand { variable, place: Place::Named(index as u8), reads, writes });
+            operands.push(Operand::new(variable, Place::Named(index as u8), reads, writes));
         }
         let clobbers = implicit.writes - Registers::FLAGS;
         operands.extend(self.fixed(clobbers, true));
@@ -203,68 +159,19 @@ impl Finder {
     fn fixed(&mut self, registers: Registers, writes: bool) -> SmallVec<[Operand; 3]> {
         let operand = |register| {
             let variable = if writes { self.write(register) } else { self.read(register) };
-            Operand { variable, place: Place::Fixed(register), reads: !writes, writes }
+            Operand::new(variable, Place::Fixed(register), !writes, writes)
         };
         registers.iter().map(operand).collect()
     }
 
     fn read(&mut self, register: Register) -> Variable {
-        self.read_location(Location::new(Registers::index(register)), register.is_xmm())
+        self.weaver
+            .read(Location::new(Registers::index(register)), Facts::ordinary(register.is_xmm()))
     }
 
     fn write(&mut self, register: Register) -> Variable {
-        self.write_location(Location::new(Registers::index(register)), register.is_xmm())
-    }
-
-    fn read_location(&mut self, location: Location, is_vector: bool) -> Variable {
-        self.current[location].unwrap_or_else(|| {
-            let variable = self.write_location(location, is_vector);
-            self.inflows.push((location, (self.block, variable)));
-            variable
-        })
-    }
-
-    fn write_location(&mut self, location: Location, is_vector: bool) -> Variable {
-        let variable = self.variables.add(is_vector, Status::Ordinary);
-        if self.current[location].replace(variable).is_none() {
-            self.touched.push(location);
-        }
-        variable
-    }
-
-    /// Follows each value that flows into a block back to where it was written, noting on the way
-    /// that it is live. `blocks` is in the order of `edges`.
-    fn join_across_edges(&mut self, edges: &Edges, blocks: &mut [Block]) -> Option<()> {
-        let count = Registers::COUNT + self.slots.len();
-        let (inflows, outflows) =
-            (Lists::group(count, &self.inflows), Lists::group(count, &self.outflows));
-        let mut at_end = SecondaryMap::<BlockId, Option<(Location, Variable)>>::new();
-        let mut noted = SecondaryMap::<BlockId, Option<Location>>::new();
-        let mut budget = MAX_AVERAGE_LIVE * blocks.len();
-        for location in (0..count).map(Location::new) {
-            for &(block, variable) in &outflows[location] {
-                at_end[block] = Some((location, variable));
-            }
-            let mut pending = inflows[location].to_vec();
-            while let Some((block, variable)) = pending.pop() {
-                for &source in edges.predecessors(block) {
-                    match at_end[source] {
-                        Some((held_in, earlier)) if held_in == location => {
-                            self.variables.merge(earlier, variable)
-                        }
-                        _ => {
-                            at_end[source] = Some((location, variable));
-                            pending.push((source, variable));
-                        }
-                    }
-                    if noted[source].replace(location) != Some(location) {
-                        blocks[edges.rank(source) as usize].live_out.push(variable);
-                        budget = budget.checked_sub(1)?;
-                    }
-                }
-            }
-        }
-        Some(())
+        self.weaver
+            .write(Location::new(Registers::index(register)), Facts::ordinary(register.is_xmm()))
     }
 }
 

@@ -255,7 +255,10 @@ impl Placement<'_> {
             let users =
                 served.iter().map(|use_| &self.items[use_.item]).filter(|user| user.block == block);
             let first_user = users.map(|user| user.rank).min().unwrap_or(u32::MAX);
-            let rank = if written == Some(block) { origin.as_u32() } else { first_user };
+            // A step is taken after the other uses of what it starts from, whose register it can then have.
+            let is_step = matches!(values.graph.view(node), View::Immediate(Binary::Add, ..));
+            let rank =
+                if written == Some(block) && !is_step { origin.as_u32() } else { first_user };
             let reg = self.register(node);
             self.satisfy(served, reg);
             let item =

@@ -328,6 +328,13 @@ impl Layout<'_> {
                     return Some(outcome);
                 }
             }
+            // No unsigned value is below zero.
+            let is_zero = |node| graph.as_constant(node) == Some(0);
+            match (relation, narrowed) {
+                (Compare::ULt, Some((_, right))) if is_zero(right) => return Some(0),
+                (Compare::ULe, Some((left, _))) if is_zero(left) => return Some(1),
+                _ => {}
+            }
         }
         let values: SmallVec<[u128; 2]> = args
             .iter()

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use vsdgc_flow::{Binary, BlockId, Op, Reg, Unary};
 use vsdgc_midend::Independence;
 
-use crate::sequentialize::proceduralize::{ItemId, Procedure, Role};
+use crate::sequentialize::proceduralize::{Item, ItemId, Procedure, Role};
 
 /// How many stores a load may be delayed past.
 const DELAY_LIMIT: usize = 32;
@@ -27,7 +27,7 @@ struct RegUsage {
 impl Usage {
     pub(super) fn new(procedure: &Procedure) -> Usage {
         let mut regs = SecondaryMap::<Reg, RegUsage>::with_capacity(procedure.function.regs.len());
-        for item in procedure.items.values() {
+        for item in procedure.contents.values().flatten().map(|&id| &procedure.items[id]) {
             if let Some(dest) = item.inst().dest {
                 regs[dest].assigned_in = Some(item.block);
             }
@@ -42,7 +42,6 @@ impl Usage {
 /// A register that the block reads or assigns.
 pub(super) struct Value {
     pub(super) reg: Reg,
-    /// 0 for integers, 1 for floats.
     pub(super) class: usize,
     /// The node of this block that computes it.
     pub(super) producer: Option<u32>,
@@ -59,7 +58,6 @@ pub(super) struct Node {
     pub(super) is_call: bool,
     /// How many other nodes can run while its result is awaited.
     pub(super) latency: u32,
-    /// Computing it again costs no more than reloading it from the stack.
     pub(super) is_clonable: bool,
     pub(super) result: Option<u32>,
     pub(super) operands: SmallVec<[u32; 3]>,
@@ -104,12 +102,6 @@ impl Dependences {
             operands.dedup();
             effects.extend(matches!(item.role, Role::Effect(_)).then_some(index));
             let op = item.inst().op;
-            let is_simple = match op {
-                Op::Binary(operator, _) => !operator.may_trap() && item.insts.len() > 1,
-                _ => {
-                    matches!(op, Op::Load(_) | Op::Convert(_) | Op::Unary(Unary::Not | Unary::Neg))
-                }
-            };
             graph.nodes.push(Node {
                 item: id,
                 role: item.role,
@@ -117,7 +109,7 @@ impl Dependences {
                 address: item.address,
                 is_call: matches!(op, Op::Call(_)) && item.role != Role::Lazy,
                 latency: latency(op),
-                is_clonable: is_simple
+                is_clonable: is_cheap(item)
                     && matches!(item.role, Role::Floating | Role::Anchored { .. }),
                 result,
                 operands,
@@ -147,7 +139,7 @@ impl Dependences {
         let control = &procedure.control;
         let is_invariant =
             usage.assigned_in.and_then(|source| control[source].header) < control[block].header;
-        let class = usize::from(procedure.function.regs[reg].is_float());
+        let class = class_of(procedure, reg);
         self.values.push(Value {
             reg,
             class,
@@ -197,6 +189,19 @@ impl Dependences {
     fn order(&mut self, earlier: u32, later: u32) {
         self.nodes[later as usize].before.push(earlier);
         self.nodes[earlier as usize].followers += 1;
+    }
+}
+
+/// The index in [`Widths`](super::Widths) of the registers that can hold `reg`.
+pub(super) fn class_of(procedure: &Procedure, reg: Reg) -> usize {
+    usize::from(procedure.function.regs[reg].is_float())
+}
+
+/// Whether computing `item` again costs no more than reloading it from the stack.
+pub(super) fn is_cheap(item: &Item) -> bool {
+    match item.inst().op {
+        Op::Binary(operator, _) => !operator.may_trap() && item.insts.len() > 1,
+        op => matches!(op, Op::Load(_) | Op::Convert(_) | Op::Unary(Unary::Not | Unary::Neg)),
     }
 }
 

@@ -14,18 +14,26 @@ use crate::sequentialize::proceduralize::{ItemId, Role};
 const LOOKAHEAD: usize = 24;
 
 /// How to choose among the nodes whose followers are all scheduled.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Strategy {
     /// In source order, but for slow nodes, which are raised while there is room (Lawrence §6.3.2).
     Source,
     /// In source order while there is room, and otherwise the node that narrows the cut most, so
     /// that all the others are raised above it (Johnson and Mycroft §5.4; Lawrence §6.4).
     Adaptive,
+    /// The same, but one cut of equal depth from the root after another (Johnson and Mycroft §5.1).
+    Cuts,
     /// One expression at a time, the operand that needs most registers first (Sethi and Ullman).
     DepthFirst,
     /// The node whose values were touched last. Where the width cannot be lowered, that finishes
     /// with some values before it turns to the others.
     Clustered,
+}
+
+impl Strategy {
+    /// Those that are tried where source order needs too many registers.
+    pub(super) const UNDER_PRESSURE: [Strategy; 4] =
+        [Strategy::Adaptive, Strategy::DepthFirst, Strategy::Clustered, Strategy::Cuts];
 }
 
 /// A schedule for one block.
@@ -49,6 +57,8 @@ struct Scheduler<'a> {
     keys: Vec<Option<u32>>,
     /// The step from which each ready node can be taken without keeping its user waiting.
     due: Vec<u32>,
+    /// The longest path from each node to the end of the block, through the nodes scheduled so far.
+    depths: Vec<u32>,
     live: Vec<bool>,
     /// The last step that read or assigned each value.
     touched: Vec<u32>,
@@ -73,6 +83,7 @@ pub(super) fn schedule(graph: &Dependences, strategy: Strategy, registers: Width
         keys: vec![None; graph.nodes.len()],
         live: graph.values.iter().map(|value| value.live_out).collect(),
         due: vec![0; graph.nodes.len()],
+        depths: vec![0; graph.nodes.len()],
         touched: vec![0; graph.values.len()],
         clonable: Vec::new(),
         widths: [0, 1].map(|class| {
@@ -129,7 +140,11 @@ impl<'a> Scheduler<'a> {
         }
         self.due[index as usize] = self.order.nodes.len() as u32 + node.latency;
         self.clock += 1;
-        let key = if self.strategy >= Strategy::DepthFirst { self.clock } else { node.rank };
+        let key = match self.strategy {
+            Strategy::Source | Strategy::Adaptive => node.rank,
+            Strategy::Cuts => !self.depths[index as usize],
+            Strategy::DepthFirst | Strategy::Clustered => self.clock,
+        };
         self.keys[index as usize] = Some(key);
         // Of two nodes with one rank, the user was made first.
         self.ready.insert((key, !index));
@@ -180,7 +195,7 @@ impl<'a> Scheduler<'a> {
         match self.strategy {
             Strategy::Source => candidates.next(),
             Strategy::Clustered => candidates.take(LOOKAHEAD).min_by_key(|&index| recency(index)),
-            Strategy::Adaptive => candidates
+            Strategy::Adaptive | Strategy::Cuts => candidates
                 .take(LOOKAHEAD)
                 .min_by_key(|&index| (growth(index), self.node(index).need)),
             Strategy::DepthFirst => candidates
@@ -205,6 +220,8 @@ impl<'a> Scheduler<'a> {
         self.record(index);
         let mut freed: SmallVec<[u32; 4]> = SmallVec::new();
         for &earlier in &node.before {
+            let depth = self.depths[index as usize] + 1;
+            self.depths[earlier as usize] = self.depths[earlier as usize].max(depth);
             self.waiting[earlier as usize] -= 1;
             freed.extend((self.waiting[earlier as usize] == 0).then_some(earlier));
         }

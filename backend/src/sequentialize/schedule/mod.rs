@@ -4,9 +4,11 @@
 //! keeping track of the *width* of the cut above it: the number of values live across it, for each
 //! class of registers. Source order is kept while the cuts fit the registers. If they do not, the
 //! block is scheduled again by the [strategies](list::Strategy) that raise and clone nodes, and the
-//! result with the least stack [traffic] wins. Cranelift assigns the registers and places whatever spills remain.
+//! result with the least stack [traffic] wins. Before that, a loop that is too wide takes back some
+//! of its [invariants]. What still does not fit is spilled once instructions have been selected.
 
 mod dependences;
+mod invariants;
 mod list;
 mod traffic;
 
@@ -46,6 +48,9 @@ pub(super) fn schedule(
     let registers = [target.integer_registers - RESERVED[0], target.float_registers - RESERVED[1]];
     let preserved = [target.preserved_integer_registers, target.preserved_float_registers];
     let relieve = context.allows(Pass::Pressure);
+    if relieve {
+        invariants::move_back(procedure, registers, &mut context.report);
+    }
     let mut independence = None;
     let mut usage = Usage::new(procedure);
     let mut schedule = Schedule::with_capacity(procedure.control.blocks().len());
@@ -60,7 +65,7 @@ pub(super) fn schedule(
                 independence.get_or_insert_with(|| Independence::new(graph, context));
             let loose = Dependences::new(procedure, block, &mut usage, Some(independence));
             let cost = |order: &Order| traffic(&loose, order, registers, preserved);
-            let orders = [Strategy::Adaptive, Strategy::DepthFirst, Strategy::Clustered]
+            let orders = Strategy::UNDER_PRESSURE
                 .map(|strategy| list::schedule(&loose, strategy, registers));
             if let Some(order) =
                 orders.into_iter().min_by_key(cost).filter(|order| cost(order) < cost(&best))

@@ -151,8 +151,9 @@ fn count_bits(unit: &mut Unit, count: Count, value: ExprId) -> ExprId {
             let value = unit.save(value, &mut steps);
             let sign = sign_mask(unit, value);
             let differing = unit.binary(BitXor, value, sign);
-            let zeros = unit.machine_unary(Unary::LeadingZeros, differing);
-            unit.with_number(Subtract, zeros, 1)
+            let shifted = unit.with_number(ShiftLeft, differing, 1);
+            let nonzero = unit.with_number(BitOr, shifted, 1);
+            unit.machine_unary(Unary::LeadingZeros, nonzero)
         }
     };
     let result = unit.convert(result, Type::INT);
