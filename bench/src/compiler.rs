@@ -102,7 +102,14 @@ impl Compiler {
 impl Build {
     /// Runs `scale` percent of the workload of `program`, of which this is a build.
     pub fn run(&self, program: &Program, scale: u32) -> Result<Finished> {
-        measure(Command::new(&self.executable).args(program.arguments(scale)))
+        measure(&mut self.command(program, scale))
+    }
+
+    /// The command that [`Build::run`] runs.
+    pub fn command(&self, program: &Program, scale: u32) -> Command {
+        let mut command = Command::new(&self.executable);
+        command.args(program.arguments(scale));
+        command
     }
 }
 

@@ -11,7 +11,7 @@ mod sources;
 use std::path::Path;
 
 pub use compiler::{Build, Compiler};
-pub use process::{Finished, Usage, measure};
+pub use process::{Finished, Usage, measure, measure_together};
 pub use program::{Program, REAL_PROGRAMS};
 
 /// A result whose error is only ever shown.

@@ -47,6 +47,31 @@ pub fn measure(command: &mut Command) -> Result<Finished> {
     Ok(Finished { stdout, stderr, usage })
 }
 
+/// Runs `commands` all at once on one processor. They take turns every few milliseconds, so whatever
+/// slows the machine slows each of them alike, and their times can be compared.
+pub fn measure_together(commands: impl IntoIterator<Item = Command>) -> Vec<Result<Finished>> {
+    // SAFETY: the call has no arguments.
+    let processor = unsafe { libc::sched_getcpu() };
+    let run = move |mut command| {
+        confine_thread(processor.try_into()?)?;
+        measure(&mut command)
+    };
+    let spawn = |command| std::thread::spawn(move || run(command));
+    let threads: Vec<_> = commands.into_iter().map(spawn).collect();
+    threads.into_iter().map(|thread| thread.join().expect("measuring does not panic")).collect()
+}
+
+/// Keeps this thread, and the processes that it starts, on one processor.
+fn confine_thread(processor: usize) -> io::Result<()> {
+    // SAFETY: the set holds only integers, for which zero is valid, and outlives the calls.
+    let status = unsafe {
+        let mut set: libc::cpu_set_t = std::mem::zeroed();
+        libc::CPU_SET(processor, &mut set);
+        libc::sched_setaffinity(0, size_of_val(&set), &set)
+    };
+    if status < 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
+}
+
 fn wait(child: &Child) -> io::Result<(ExitStatus, Usage)> {
     let mut status = 0;
     // SAFETY: `rusage` holds only integers, for which zero is valid.

@@ -53,6 +53,13 @@ pub(crate) fn ratio_cell(ratio: Option<f64>) -> String {
     ratio.map_or_else(|| FAILED.to_owned(), |ratio| format!("{ratio:.3}"))
 }
 
+/// The item in the middle, when they are in the order of `key`.
+pub(crate) fn median<T>(items: impl IntoIterator<Item = T>, key: impl Fn(&T) -> f64) -> T {
+    let mut items: Vec<T> = items.into_iter().collect();
+    items.sort_by(|a, b| key(a).total_cmp(&key(b)));
+    items.swap_remove(items.len() / 2)
+}
+
 /// The geometric mean. There is none if any ratio is missing, as a mean of the rest would flatter.
 pub(crate) fn geometric_mean(ratios: impl IntoIterator<Item = Option<f64>>) -> Option<f64> {
     let ratios: Vec<f64> = ratios.into_iter().collect::<Option<_>>()?;

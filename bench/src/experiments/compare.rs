@@ -1,20 +1,20 @@
 //! vsdgc beside other compilers: run time, compile time, peak memory and code size.
 //!
-//! The builds of one program take turns to run, so that a slow spell of the machine falls on all
-//! of them, and each keeps its best time. Every output is checked against that of `gcc -O2`.
+//! The builds of one program share one processor, so that a slow spell of the machine falls on all
+//! of them alike. Every output is checked against that of `gcc -O2`.
 
 use clap::{Args, ValueEnum};
-use vsdgc_bench::{Build, Compiler, Program, Result};
+use vsdgc_bench::{Build, Compiler, Finished, Program, Result, measure_together};
 
 use super::{Laboratory, check_output};
-use crate::table::{Table, geometric_mean, ratio_cell};
+use crate::table::{Table, geometric_mean, median, ratio_cell};
 
 #[derive(Args)]
 pub(crate) struct Options {
     /// The compilers to set beside gcc -O2 [default: all]
     #[arg(long, value_delimiter = ',')]
     compilers: Vec<Contender>,
-    /// How often each build runs; its best time counts
+    /// How often each build runs; the median of its ratios counts
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
     runs: u32,
     /// The size of the workloads, in percent, up to 100
@@ -84,7 +84,9 @@ impl Contender {
 struct Entry {
     contender: Contender,
     build: Build,
-    best_seconds: f64,
+    /// The time of each run, and the one that counts.
+    times: Vec<f64>,
+    seconds: f64,
 }
 
 /// The entries for one program.
@@ -109,7 +111,7 @@ const CODE_SIZE: Metric =
     Metric { title: "Code size", unit: "kB", read: |entry| entry.build.text_size as f64 / 1000.0 };
 
 const METRICS: [Metric; 4] = [
-    Metric { title: "Run time", unit: "s", read: |entry| entry.best_seconds },
+    Metric { title: "Run time", unit: "s", read: |entry| entry.seconds },
     Metric { title: "Compile time", unit: "s", read: |entry| entry.build.usage.seconds },
     Metric { title: "Peak memory", unit: "MiB", read: |entry| entry.build.usage.peak_memory },
     CODE_SIZE,
@@ -155,21 +157,28 @@ fn race(
     let enter = |&contender: &Contender| {
         let build = contender.build(program, laboratory, options);
         let build = laboratory.tolerate(&subject(contender), build)?;
-        Some(Entry { contender, build, best_seconds: f64::INFINITY })
+        Some(Entry { contender, build, times: Vec::new(), seconds: 0.0 })
     };
     let mut entries: Vec<_> = contenders.iter().filter_map(enter).collect();
 
     let mut expected = None;
-    let mut time = |entry: &mut Entry| {
-        let finished = entry.build.run(program, options.scale)?;
-        entry.best_seconds = entry.best_seconds.min(finished.usage.seconds);
+    let mut record = |entry: &mut Entry, finished: Result<Finished>| {
+        let finished = finished?;
+        entry.times.push(finished.usage.seconds);
         check_output(expected.get_or_insert_with(|| finished.stdout.clone()), &finished.stdout)
     };
-    for run in 0..options.runs {
+    for _ in 0..options.runs {
+        let commands = entries.iter().map(|entry| entry.build.command(program, options.scale));
+        let mut results = measure_together(commands).into_iter();
         entries.retain_mut(|entry| {
-            let checked_already = run > 0 && entry.contender.aims_at_size();
-            checked_already || laboratory.tolerate(&subject(entry.contender), time(entry)).is_some()
+            let recorded = record(entry, results.next().expect("each entry has run"));
+            laboratory.tolerate(&subject(entry.contender), recorded).is_some()
         });
+    }
+    let reference = entries.first().map(|entry| entry.times.clone()).unwrap_or_default();
+    for entry in &mut entries {
+        let ratios = entry.times.iter().zip(&reference).map(|(time, reference)| time / reference);
+        entry.seconds = median(ratios, |&it| it) * median(&reference, |&&it| it);
     }
     Row { program: program.name.clone(), entries }
 }

@@ -116,7 +116,7 @@ const TIME_LEGEND: [&str; 4] =
 const MEMORY_LEGEND: [&str; 2] = ["VSDG path", "baseline path"];
 
 impl Experiment {
-    /// The time and memory charts. `passes` names every pass that vsdgc has.
+    /// The time and memory charts. `passes` names the passes that may be turned off.
     fn chart(
         &self,
         passes: &[String],
@@ -148,7 +148,9 @@ impl Experiment {
 
 pub(crate) fn run(laboratory: &Laboratory, options: &Options) -> Result<()> {
     let empty = laboratory.compile_text("empty", "int x;\n", "-O2", 1)?;
-    let passes: Vec<_> = empty.statistics.passes.into_iter().map(|pass| pass.name).collect();
+    let mut passes: Vec<_> = empty.statistics.passes.into_iter().map(|pass| pass.name).collect();
+    // The classical side assigns its registers in the same way.
+    passes.retain(|pass| !["recolour", "spill"].contains(&pass.as_str()));
 
     let title = "CPU time after the frontend (ms)";
     let mut time = Figure { title, legend: &TIME_LEGEND, charts: Vec::new() };

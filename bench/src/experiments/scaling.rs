@@ -5,7 +5,7 @@ use clap::Args;
 use vsdgc_bench::Result;
 
 use super::{Compilation, Laboratory, repeat};
-use crate::table::Table;
+use crate::table::{Table, median};
 
 #[derive(Args)]
 pub(crate) struct Options {
@@ -138,13 +138,9 @@ pub(crate) fn run(laboratory: &Laboratory, options: &Options) -> Result<()> {
 
 fn cells(trials: &[Trial]) -> [String; 5] {
     let growth = |[small, large]: Times| large / small;
-    let median = |read: fn(&Trial) -> Times| {
-        let mut times: Vec<_> = trials.iter().map(read).collect();
-        times.sort_by(|&a, &b| growth(a).total_cmp(&growth(b)));
-        times[times.len() / 2]
-    };
+    let typical = |read: fn(&Trial) -> Times| median(trials.iter().map(read), |&it| growth(it));
     let pair = |[small, large]: [f64; 2]| format!("{small:.0} → {large:.0}");
-    let (ours, overall) = (median(|trial| trial.ours), median(|trial| trial.overall));
+    let (ours, overall) = (typical(|trial| trial.ours), typical(|trial| trial.overall));
     [
         pair(ours),
         format!("{:.1}", growth(ours)),
