@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use cranelift_entity::SecondaryMap;
-use vsdgc_flow::{Function, Inst, Intrinsic, Op, Reg, SlotId, Type};
+use vsdgc_flow::{Function, Globals, Inst, Intrinsic, Op, Passing, Reg, SlotId, Type};
 
 use crate::Goal;
 use crate::prepare::known::{Base, Constants, Known};
@@ -42,6 +42,9 @@ impl Place {
 #[derive(Clone, Default)]
 struct Usage {
     escapes: bool,
+    is_loaded: bool,
+    /// A call takes its value. That needs memory, so replacing it pays only if it is loaded too.
+    is_passed: bool,
     /// The offset and type of each load and store.
     fields: BTreeSet<(u64, Type)>,
     /// The ranges that copies read.
@@ -55,6 +58,7 @@ struct Usage {
 struct Survey<'a> {
     function: &'a Function,
     constants: &'a Constants,
+    globals: &'a Globals,
     usages: SecondaryMap<SlotId, Usage>,
     /// The ends and the length of each copy between slots.
     links: Vec<(Place, Place, u64)>,
@@ -64,9 +68,11 @@ struct Survey<'a> {
 pub(super) fn plan(
     function: &Function,
     constants: &Constants,
+    globals: &Globals,
     goal: Goal,
 ) -> Vec<(SlotId, Vec<Piece>)> {
-    let mut survey = Survey { function, constants, usages: SecondaryMap::new(), links: Vec::new() };
+    let mut survey =
+        Survey { function, constants, globals, usages: SecondaryMap::new(), links: Vec::new() };
     for block in function.blocks.values() {
         block.insts.iter().for_each(|inst| survey.note(inst));
         if let Some(place) = block.terminator.operand().and_then(|reg| Place::of(reg, constants)) {
@@ -81,6 +87,16 @@ pub(super) fn plan(
         (pieces.len() * usage.bulk_operations <= bulk_limit).then_some((slot, pieces))
     };
     function.slots.keys().filter_map(layout).collect()
+}
+
+/// The size of the aggregate that the operand at `position` points to, if a call takes it by value.
+pub(super) fn passed_bytes(inst: &Inst, position: usize, globals: &Globals) -> Option<u64> {
+    let Op::Call(call) = inst.op else { return None };
+    let params = &globals.signatures[call.signature].params;
+    match &params[position.checked_sub(inst.args.len() - params.len())?] {
+        Passing::Aggregate(shape) => Some(shape.size),
+        Passing::Scalar(_) => None,
+    }
 }
 
 /// Covers `bytes` with integers of at most eight bytes.
@@ -118,6 +134,13 @@ impl Survey<'_> {
                 let ty = self.function.regs[inst.dest.unwrap_or_else(|| inst.args[1])];
                 range(ty.bytes().into())?;
                 usage.fields.insert((place.offset, ty));
+                usage.is_loaded |= inst.dest.is_some();
+            }
+            (Op::Call(_), _) => {
+                let bytes = range(passed_bytes(inst, position, self.globals)?)?;
+                usage.note_bulk(&bytes);
+                usage.copied.push(bytes);
+                usage.is_passed = true;
             }
             (Op::Intrinsic(Intrinsic::MemCopy | Intrinsic::MemMove | Intrinsic::MemSet), 0) => {
                 usage.note_bulk(&range(self.constants.bits(inst.args[2])?)?);
@@ -174,7 +197,7 @@ impl Usage {
     }
 
     fn pieces(&self) -> Option<Vec<Piece>> {
-        if self.escapes || self.fields.len() > FIELD_LIMIT {
+        if self.escapes || self.is_passed && !self.is_loaded || self.fields.len() > FIELD_LIMIT {
             return None;
         }
         let mut pieces = self.merge_overlapping_fields()?;

@@ -7,16 +7,17 @@
 //! *r = p;                           store r, x; store r + 4, y
 //! ```
 //!
-//! Overlapping accesses, as in a union, share an integer and reach their part of it by shifting.
+//! Overlapping accesses, as in a union, share an integer and reach their part of it by shifting. A
+//! call that takes the aggregate by value gets the pieces written back to the slot just before it.
 
 mod layout;
 
 use std::ops::Range;
 
 use cranelift_entity::SecondaryMap;
-use vsdgc_flow::{Binary, Function, Inst, Intrinsic, Op, Reg, SlotId, Type};
+use vsdgc_flow::{Binary, Function, Globals, Inst, Intrinsic, Op, Reg, SlotId, Type};
 
-use self::layout::{Piece, Place, words};
+use self::layout::{Piece, Place, passed_bytes, words};
 use super::calls::calls_returning_twice;
 use super::emit::{Emitter, integer_like, rewrite};
 use super::known::Constants;
@@ -36,12 +37,12 @@ fn replace_once(function: &mut Function, unit: &mut Unit) -> bool {
         return false;
     }
     let constants = Constants::new(function);
-    let plan = layout::plan(function, &constants, unit.goal());
+    let plan = layout::plan(function, &constants, unit.globals, unit.goal());
     if plan.is_empty() {
         return false;
     }
     unit.report.count(Pass::ScalarReplacement, plan.len());
-    let mut replacer = Replacer { constants, slots: SecondaryMap::new() };
+    let mut replacer = Replacer { constants, globals: unit.globals, slots: SecondaryMap::new() };
     for (slot, pieces) in plan {
         let held = pieces.into_iter().map(|piece| (function.regs.push(piece.ty), piece));
         replacer.slots[slot] = Some(held.collect());
@@ -50,7 +51,8 @@ fn replace_once(function: &mut Function, unit: &mut Unit) -> bool {
     true
 }
 
-struct Replacer {
+struct Replacer<'a> {
+    globals: &'a Globals,
     constants: Constants,
     slots: SecondaryMap<SlotId, Option<Vec<(Reg, Piece)>>>,
 }
@@ -63,7 +65,7 @@ enum Storage<'a> {
     Registers(&'a [(Reg, Piece)], u64),
 }
 
-impl Replacer {
+impl Replacer<'_> {
     fn storage(&self, address: Reg) -> Storage<'_> {
         let replaced = Place::of(address, &self.constants).and_then(|place| {
             Some(Storage::Registers(self.slots[place.slot].as_ref()?, place.offset))
@@ -91,6 +93,14 @@ impl Replacer {
                 if is_replaced(0) || is_replaced(1) =>
             {
                 copy(storage(0), storage(1), whole(), emitter);
+            }
+            (Op::Call(_), _) => {
+                for position in (0..inst.args.len()).filter(|&position| is_replaced(position)) {
+                    let size = passed_bytes(&inst, position, self.globals);
+                    let bytes = 0..size.expect("the survey saw the signature");
+                    copy(Storage::Memory(inst.args[position]), storage(position), bytes, emitter);
+                }
+                emitter.keep(inst);
             }
             _ => emitter.keep(inst),
         }
