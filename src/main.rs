@@ -5,6 +5,7 @@
 //!              \-> link                           (each function, on any thread)
 //! ```
 
+mod allocator;
 mod cli;
 mod dependencies;
 mod driver;
@@ -25,10 +26,6 @@ mod workers;
 use std::process::ExitCode;
 
 use error::{Error, Result};
-
-/// Compiling is mostly small allocations, often freed on another thread.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
     error::record_panics();

@@ -62,3 +62,15 @@ fn always_inline_is_honoured_without_optimization() {
     );
     project.outputs("vsdgc run -O0 a.c", 5);
 }
+
+#[test]
+fn the_graph_of_a_wide_switch_grows_in_step_with_it() {
+    let words = |pairs: usize| {
+        let pair = |n| format!("case 2 * {n}: x += g(); case 2 * {n} + 1: x ^= g(); break;\n");
+        let pairs: String = (0..pairs).map(pair).collect();
+        let source = format!("int g(void); int f(int x) {{ switch (x) {{ {pairs} }} return x; }}");
+        Project::of(&source).run("vsdgc -O2 -c a.c --emit=vsdg 2>&1").split_whitespace().count()
+    };
+    let (small, large) = (words(200), words(800));
+    assert!(large < 5 * small, "{small} words, and then {large}");
+}

@@ -87,6 +87,7 @@ fn bits_are_scanned_with_no_allowance_for_zero() {
 #[test]
 fn a_constant_is_added_to_memory_as_an_immediate() {
     check("void f(int *counts, long i) { counts[i]++; }", "addl ret");
+    check("void f(int *counts, long i) { counts[i]--; }", "addl ret");
 }
 
 #[test]

@@ -67,6 +67,8 @@ const REASSOCIATE: Step =
 
 /// Real functions reach their fixed point in two or three rounds.
 const ROUND_LIMIT: usize = 6;
+/// A round that changed fewer than one node in this many is not worth another.
+const NODES_PER_CHANGE: u64 = 1000;
 
 /// Optimizes `graph`. `observe` is shown the name and result of each step that changed it.
 pub fn optimize(
@@ -79,7 +81,7 @@ pub fn optimize(
     optimizer.simplify();
     if !optimizer.graph.thetas().is_empty() && optimizer.context.settings.goal != Goal::Size {
         for step in &LOOP_STEPS {
-            if optimizer.run(step, false) {
+            if optimizer.run(step, false) > 0 {
                 optimizer.simplify();
             }
         }
@@ -96,27 +98,29 @@ struct Optimizer<'a, 'c> {
 
 impl Optimizer<'_, '_> {
     fn simplify(&mut self) {
-        if (0..ROUND_LIMIT).all(|_| self.run(&SIMPLIFY, true)) {
+        let is_fruitful =
+            |_| self.run(&SIMPLIFY, true) * NODES_PER_CHANGE > self.graph.node_count() as u64;
+        if (0..ROUND_LIMIT).all(is_fruitful) {
             self.context.report.exhausted(Pass::ConstantFolding, self.graph.frame().pos);
         }
     }
 
-    /// Runs a step, and tells whether it changed more than the set of dead nodes.
-    fn run(&mut self, step: &Step, even_if_idle: bool) -> bool {
+    /// Runs a step, and counts its changes, other than to the set of dead nodes.
+    fn run(&mut self, step: &Step, even_if_idle: bool) -> u64 {
         let analyses = Analyses::new(&self.graph, self.context);
         let allowed = step.rewrites.iter().filter(|(pass, _)| self.context.allows(*pass));
         let rewrites: Vec<_> = allowed.filter_map(|(_, prepare)| prepare(&analyses)).collect();
         if rewrites.is_empty() && !even_if_idle {
-            return false;
+            return 0;
         }
-        let (graph, changed) = rebuild::rebuild(&analyses, rewrites, self.context);
+        let (graph, changes) = rebuild::rebuild(&analyses, rewrites, self.context);
         let shrank = graph.node_count() < self.graph.node_count();
         self.graph = graph;
         self.verify(step.name);
-        if changed || shrank {
+        if changes > 0 || shrank {
             (self.observe)(step.name, &self.graph);
         }
-        changed
+        changes
     }
 
     fn verify(&self, step: &str) {

@@ -84,15 +84,15 @@ pub(super) struct Rebuild<'a, 'g> {
     /// The old and new μs of the loops that are open.
     variables: Vec<(NodeId, NodeId)>,
     fold_branches: bool,
-    changed: bool,
+    changes: u64,
 }
 
-/// Gives the new graph, and whether anything but dead nodes made it differ from the old.
+/// Gives the new graph, and how many changes, other than dropping dead nodes, made it.
 pub(super) fn rebuild(
     analyses: &Analyses,
     mut rewrites: Vec<Box<dyn Rewrite + '_>>,
     context: &mut Context,
-) -> (Graph, bool) {
+) -> (Graph, u64) {
     let (old, liveness) = (analyses.graph, &analyses.liveness);
     let order = visiting_order(analyses, context.allows(Pass::LoopInvariants));
     let mut rebuild = Rebuild {
@@ -108,7 +108,7 @@ pub(super) fn rebuild(
         map: SecondaryMap::with_capacity(old.node_count()),
         fates: SecondaryMap::new(),
         variables: Vec::new(),
-        changed: false,
+        changes: 0,
     };
     rebuild.report.count(Pass::DeadNodes, old.node_count() - liveness.nodes().len());
     for node in order {
@@ -120,9 +120,9 @@ pub(super) fn rebuild(
         }
     }
     let root = rebuild.mapped(old.inputs(old.root()));
-    let changed = rebuild.changed || rebuild.new.has_folded();
+    let changes = rebuild.changes + rebuild.new.folds();
     let result = root.get(1).copied().filter(|&result| !rebuild.new.is_absent(result));
-    (rebuild.new.finish(root[0], result, context), changed)
+    (rebuild.new.finish(root[0], result, context), changes)
 }
 
 /// The state nodes and the live values in source order, except that with `hoist` each invariant
@@ -228,7 +228,7 @@ impl Rebuild<'_, '_> {
         if reachable
             && let Some(new) = rewrites.iter_mut().find_map(|rewrite| rewrite.replace(self, node))
         {
-            self.changed = true;
+            self.changes += 1;
             return new;
         }
         let count = self.new.node_count();
@@ -323,7 +323,7 @@ impl Rebuild<'_, '_> {
         };
         match known.filter(|_| self.fold_branches) {
             Some(value) => {
-                self.changed = true;
+                self.changes += 1;
                 self.report.count(Pass::BranchFolding, 1);
                 self.take_arm(test, self.old.arm_for(decision, value))
             }
@@ -339,7 +339,7 @@ impl Rebuild<'_, '_> {
         let leaves = self.old.is_halted(self.old.input(self.old.tail_of(theta), 1))
             || Outcomes::of(self.old, theta).is_some_and(|outcomes| !outcomes.repeats);
         if leaves && self.fold_branches {
-            self.changed = true;
+            self.changes += 1;
             self.report.remark(Pass::BranchFolding, self.old.pos(head), || {
                 "this loop never repeats".to_owned()
             });

@@ -80,6 +80,8 @@ impl<'a> Builder<'a> {
             graph: Graph {
                 frame,
                 nodes: PrimaryMap::with_capacity(capacity),
+                positions: PrimaryMap::with_capacity(capacity),
+                known: PrimaryMap::with_capacity(capacity),
                 inputs: Vec::with_capacity(2 * capacity),
                 thetas: PrimaryMap::new(),
             },
@@ -108,9 +110,9 @@ impl<'a> Builder<'a> {
         self.finish(Graph::ENTRY, None, context)
     }
 
-    /// Whether any rule has applied.
-    pub(crate) fn has_folded(&self) -> bool {
-        self.report.changes(Pass::ConstantFolding) > 0
+    /// How often a rule has applied.
+    pub(crate) fn folds(&self) -> u64 {
+        self.report.changes(Pass::ConstantFolding)
     }
 
     pub(super) fn favours_size(&self) -> bool {
@@ -131,9 +133,9 @@ impl<'a> Builder<'a> {
             first_input: graph.inputs.len() as u32,
             input_count: inputs.len() as u32,
             theta: theta.into(),
-            pos: self.pos,
-            known: KnownBits::default(),
         });
+        graph.positions.push(self.pos);
+        graph.known.push(KnownBits::default());
         graph.inputs.extend_from_slice(inputs);
         graph.nodes[node].dear |= graph.is_dear_call(node);
         node
@@ -146,7 +148,7 @@ impl<'a> Builder<'a> {
             return node;
         }
         let node = self.append(kind, sort, inputs);
-        self.graph.nodes[node].known = known;
+        self.graph.known[node] = known;
         if self.rewriting.share || inputs.is_empty() {
             self.sharing.insert(&self.graph, node);
         }
@@ -428,7 +430,7 @@ impl<'a> Builder<'a> {
 
     /// Records what is known of a loop variable in every iteration, before it is used.
     pub(crate) fn assume(&mut self, mu: NodeId, known: KnownBits) {
-        self.graph.nodes[mu].known = known;
+        self.graph.known[mu] = known;
     }
 
     /// Gives a loop variable its value for the next iteration.

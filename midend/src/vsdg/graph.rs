@@ -150,8 +150,6 @@ pub(super) struct Node {
     pub(super) first_input: u32,
     pub(super) input_count: u32,
     pub(super) theta: PackedOption<ThetaId>,
-    pub(super) pos: Pos,
-    pub(super) known: KnownBits,
 }
 
 /// The VSDG of one function.
@@ -159,6 +157,9 @@ pub(super) struct Node {
 pub struct Graph {
     pub(super) frame: Arc<Frame>,
     pub(super) nodes: PrimaryMap<NodeId, Node>,
+    /// These are apart from the nodes, so that a sweep which needs neither reads less memory.
+    pub(super) positions: PrimaryMap<NodeId, Pos>,
+    pub(super) known: PrimaryMap<NodeId, KnownBits>,
     pub(super) inputs: Vec<NodeId>,
     pub(super) thetas: PrimaryMap<ThetaId, Theta>,
 }
@@ -224,7 +225,7 @@ impl Graph {
 
     /// The source of `node`.
     pub fn pos(&self, node: NodeId) -> Pos {
-        self.nodes[node].pos
+        self.positions[node]
     }
 
     /// The nodes that `node` depends on.
@@ -273,7 +274,7 @@ impl Graph {
     }
 
     pub(crate) fn known(&self, node: NodeId) -> KnownBits {
-        self.nodes[node].known
+        self.known[node]
     }
 
     /// The innermost loop in which `node` varies; for a state, the loop that holds it.

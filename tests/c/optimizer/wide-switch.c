@@ -1,5 +1,5 @@
-/* A switch with so many arms that they follow it under guards. Pairs of arms meet at a label, and
-   carry a value there. */
+/* A switch with so many arms that values share γs. Pairs of arms meet at a label, and carry a
+   value there. */
 
 #include "../check.h"
 

@@ -45,12 +45,13 @@ pub(super) fn forward_copy(window: &mut Window) -> Option<Edits> {
 pub(super) fn forward_constant(window: &mut Window) -> Option<Edits> {
     let first = Some(window.inst(0)).filter(|inst| inst.x86.mnemonic() == Mnemonic::Mov)?;
     let temporary = first.register(0).filter(|register| register.size() >= 4)?;
-    let value = i32::try_from(first.x86.try_immediate(1).ok()? as i64).ok()?;
+    let bits = first.x86.try_immediate(1).ok()?;
     let index = window.only_reader(temporary)?;
     let reader = window.inst(index);
     let arithmetic = Arithmetic::of(reader).filter(|arithmetic| {
         matches!(arithmetic.right, Operand::Register(it) if Registers::of(temporary).has(it))
     })?;
+    let value = if arithmetic.bytes < 8 { bits as i32 } else { i32::try_from(bits as i64).ok()? };
     let merged =
         reader.replaced(Arithmetic { right: Operand::Immediate(value), ..arithmetic }.encode()?);
     (!merged.effects.reads.has(temporary)).then(|| smallvec![(0, None), (index, Some(merged))])

@@ -40,6 +40,11 @@ pub(in crate::sequentialize) struct Block {
     /// The estimated number of runs for each call of the function.
     pub(in crate::sequentialize) frequency: f64,
     pub(super) cold: bool,
+}
+
+/// A block's place in the dominator tree.
+#[derive(Clone, Copy)]
+struct Ancestry {
     parent: BlockId,
     /// An ancestor chosen so that any other is a logarithmic number of steps away (Myers, "An
     /// Applicative Random-Access Stack").
@@ -50,6 +55,7 @@ pub(in crate::sequentialize) struct Block {
 /// The blocks.
 pub(in crate::sequentialize) struct Control {
     blocks: PrimaryMap<BlockId, Block>,
+    tree: PrimaryMap<BlockId, Ancestry>,
 }
 
 impl Index<BlockId> for Control {
@@ -69,8 +75,8 @@ impl IndexMut<BlockId> for Control {
 impl Control {
     /// Only the entry block.
     pub(super) fn new() -> Control {
-        let mut control = Control { blocks: PrimaryMap::new() };
-        control.push(SmallVec::new(), Function::ENTRY, Function::ENTRY, 0);
+        let mut control = Control { blocks: PrimaryMap::new(), tree: PrimaryMap::new() };
+        control.push(Ancestry { parent: Function::ENTRY, shortcut: Function::ENTRY, depth: 0 });
         control
     }
 
@@ -85,15 +91,10 @@ impl Control {
         self.blocks.next_key()
     }
 
-    fn push(
-        &mut self,
-        sources: SmallVec<[BlockId; 2]>,
-        parent: BlockId,
-        shortcut: BlockId,
-        depth: u32,
-    ) -> BlockId {
+    fn push(&mut self, ancestry: Ancestry) -> BlockId {
+        self.tree.push(ancestry);
         self.blocks.push(Block {
-            sources,
+            sources: SmallVec::new(),
             targets: SmallVec::new(),
             end: End::Unreachable,
             pos: Pos::NONE,
@@ -101,9 +102,6 @@ impl Control {
             header: None,
             frequency: 0.0,
             cold: false,
-            parent,
-            shortcut,
-            depth,
         })
     }
 
@@ -115,14 +113,11 @@ impl Control {
             .copied()
             .reduce(|a, b| self.common_dominator(a, b))
             .expect("a block has a source");
-        let (near, far) = (self[parent].shortcut, self[self[parent].shortcut].shortcut);
-        let even = self[parent].depth - self[near].depth == self[near].depth - self[far].depth;
-        let block = self.push(
-            SmallVec::new(),
-            parent,
-            if even { far } else { parent },
-            self[parent].depth + 1,
-        );
+        let Ancestry { shortcut: near, depth, .. } = self.tree[parent];
+        let far = self.tree[near].shortcut;
+        let even = depth - self.tree[near].depth == self.tree[near].depth - self.tree[far].depth;
+        let shortcut = if even { far } else { parent };
+        let block = self.push(Ancestry { parent, shortcut, depth: depth + 1 });
         sources.iter().for_each(|&source| self.connect(source, block));
         block
     }
@@ -146,22 +141,19 @@ impl Control {
 
     /// The block from which the innermost loop around `block` is entered.
     pub(super) fn preheader(&self, block: BlockId) -> Option<BlockId> {
-        self[block].header.map(|header| self[header].parent)
+        self[block].header.map(|header| self.parent(header))
     }
 
     /// The immediate dominator; for the entry, itself.
     pub(super) fn parent(&self, block: BlockId) -> BlockId {
-        self[block].parent
+        self.tree[block].parent
     }
 
     /// The highest dominator of `block` whose number is at least `bound`, as that of `block` is.
     pub(super) fn highest_from(&self, mut block: BlockId, bound: BlockId) -> BlockId {
-        while block != Function::ENTRY && self[block].parent >= bound {
-            block = if self[block].shortcut >= bound {
-                self[block].shortcut
-            } else {
-                self[block].parent
-            };
+        while block != Function::ENTRY && self.parent(block) >= bound {
+            let Ancestry { parent, shortcut, .. } = self.tree[block];
+            block = if shortcut >= bound { shortcut } else { parent };
         }
         block
     }

@@ -36,8 +36,8 @@ pub(super) struct Arms {
     bounds: SecondaryMap<NodeId, SmallVec<[BlockId; 4]>>,
     /// For a guard, the paths that passed it with no block in its first arm, in increasing order.
     bypasses: FxHashMap<NodeId, Vec<BlockId>>,
-    /// The last selector that was narrowed in each block, and the result. The next one usually
-    /// leads to it within a step.
+    /// The last selector that was narrowed in each block, and the result. The next one there, or in
+    /// a block that follows, usually leads to it within a step.
     selectors: SecondaryMap<BlockId, Option<(NodeId, NodeId, BlockId)>>,
     /// For a γ, the choices that were last followed from it, each with the blocks of its arm.
     descents: FxHashMap<NodeId, Vec<(NodeId, Range<BlockId>)>>,
@@ -97,8 +97,9 @@ impl Arms {
         block: BlockId,
     ) -> (Narrowed, BlockId) {
         let mut valid = Function::ENTRY;
+        let last = self.selectors[block].or(self.selectors[control.parent(block)]);
         loop {
-            if let Some((_, label, below)) = self.selectors[block].filter(|last| last.0 == node) {
+            if let Some((_, label, below)) = last.filter(|last| last.0 == node) {
                 return (Narrowed::Node(label), valid.max(below));
             }
             match graph.kind(node) {
@@ -140,7 +141,7 @@ impl Arms {
         while descent.pop_if(|(_, blocks)| !blocks.contains(&block)).is_some() {}
         let mut node = descent.last().map_or(gamma, |&(choice, _)| choice);
         let mut length = descent.len();
-        while graph.kind(node) == Kind::TupledGamma
+        while matches!(graph.kind(node), Kind::TupledGamma)
             && let Some((arm, blocks)) = self.containing(graph.input(node, 0), block)
         {
             node = graph.operands(node)[arm];

@@ -20,6 +20,7 @@ use smallvec::SmallVec;
 use vsdgc_flow::analysis::{Dominators, Edges, Lists, LoopId, Loops};
 use vsdgc_flow::{BlockId, Function, Inst, Likely, Op, Pos, Reg, Terminator, with_stack};
 
+use super::choices::Choices;
 use super::rename::Merges;
 use crate::Context;
 use crate::vsdg::{
@@ -28,10 +29,6 @@ use crate::vsdg::{
 
 /// The label of the function's end, after all others.
 const RETURN: Label = Label::MAX - 1;
-
-/// A γ has a choice for each arm, even if few arms reach its use. So the targets of a switch with
-/// more arms than this are not built in them, but follow it, under guards of two arms each.
-const ARM_LIMIT: usize = 300;
 
 type Values = SmallVec<[NodeId; 4]>;
 
@@ -69,7 +66,7 @@ pub(super) fn gate(
     context: &mut Context,
 ) -> Graph {
     let loops = Loops::new(edges, dominators);
-    let (after_block, after_loop) = followers(function, edges, dominators, &loops);
+    let (after_block, after_loop) = followers(edges, dominators, &loops);
     let mut frame = Frame {
         symbol: function.symbol,
         signature: function.signature,
@@ -113,7 +110,6 @@ pub(super) fn gate(
 }
 
 fn followers(
-    function: &Function,
     edges: &Edges,
     dominators: &Dominators,
     loops: &Loops,
@@ -125,10 +121,9 @@ fn followers(
             .predecessors(block)
             .iter()
             .filter(|&&source| edges.rank(source) < edges.rank(block));
-        let is_wide = function.blocks[parent].terminator.targets().len() > ARM_LIMIT;
         match loops.around(parent).take_while(|&around| !loops.contains(around, block)).last() {
             Some(left) => after_loop.push((left, block)),
-            None if is_wide || forward.count() > 1 => after_block.push((parent, block)),
+            None if forward.count() > 1 => after_block.push((parent, block)),
             None => {}
         }
     }
@@ -343,6 +338,7 @@ impl Gating<'_, '_> {
             .flat_map(|(arm, outcome)| outcome.jumps.into_iter().map(move |jump| (arm, jump)))
             .collect();
         others.sort_by_key(|&(_, (label, _))| label);
+        let (mut choices, mut gated) = (Choices::new(ends.len()), Vec::new());
         for group in others.chunk_by(|a, b| a.1.0 == b.1.0) {
             let (label, first) = &group[0].1;
             let from_largest = jumps.remove(label);
@@ -352,18 +348,19 @@ impl Gating<'_, '_> {
                     .map(|(arm, (_, values))| (*arm, values))
                     .chain(from_largest.iter().map(|values| (largest, values)))
             };
-            let gate = |index: usize| {
-                if sources().all(|(_, values)| values[index] == first[index]) {
-                    return first[index];
+            for (index, &value) in first.iter().enumerate() {
+                if sources().any(|(_, values)| values[index] != value) {
+                    let values: SmallVec<[_; 2]> = sources()
+                        .map(|(arm, values)| (arm, self.graph.outside_loops(values[index])))
+                        .collect();
+                    gated.push((*label, index, choices.add(self.graph.sort(value), &values)));
                 }
-                let mut choices =
-                    Values::from_elem(self.graph.absent(self.graph.sort(first[index])), ends.len());
-                for (arm, values) in sources() {
-                    choices[arm] = self.graph.outside_loops(values[index]);
-                }
-                self.graph.tupled_gamma(state, &choices)
-            };
-            jumps.insert(*label, (0..first.len()).map(gate).collect());
+            }
+            jumps.insert(*label, first.clone());
+        }
+        let gammas = choices.build(state, &mut self.graph);
+        for (label, index, gamma) in gated {
+            jumps.entry(label).and_modify(|values| values[index] = gammas[gamma]);
         }
         Outcome { state, selector, jumps }
     }

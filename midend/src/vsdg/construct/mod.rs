@@ -4,6 +4,7 @@
 //! 2. [`rename`] gives every assignment its own register.
 //! 3. [`gating`] turns the blocks into nested γs and θs.
 
+mod choices;
 mod gating;
 mod reducible;
 mod rename;

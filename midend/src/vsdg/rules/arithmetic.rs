@@ -55,7 +55,9 @@ impl Builder<'_> {
             // (x * c) * d = x * (c * d)
             (Mul, Immediate(Mul, x, c), Const(d)) => self.immediate(Mul, x, c.wrapping_mul(d)),
             // (x << n) * d = x * (d << n)
-            (Mul, Immediate(Shl, x, n), Const(d)) if n < 64 && !self.rewriting.expand => {
+            (Mul, Immediate(Shl, x, n), Const(d))
+                if n < ty.bits().into() && !self.rewriting.expand =>
+            {
                 self.immediate(Mul, x, d << n)
             }
             // x - x = 0
