@@ -41,9 +41,14 @@ impl Compiler {
 
     /// Compiles one translation unit of `program`.
     pub fn compile(&self, program: &Program, source: &Path, object: &Path) -> Result<Finished> {
+        measure(&mut self.command(program, source, object))
+    }
+
+    /// The command that [`Compiler::compile`] runs.
+    pub fn command(&self, program: &Program, source: &Path, object: &Path) -> Command {
         let mut command = Command::new(&self.command);
         command.args(&self.flags).args(&program.flags).arg("-c").arg(source).arg("-o").arg(object);
-        measure(&mut command)
+        command
     }
 
     /// Builds `program` in a folder of its name inside `directory`.

@@ -15,17 +15,14 @@ pub(crate) struct Run<'a> {
 impl Run<'_> {
     /// The number of instructions executed, the C library's included.
     pub(crate) fn instructions(&self) -> Result<u64> {
-        let profile = self.profile("cachegrind", &["--cache-sim=no", "--branch-sim=yes"])?;
-        let summary = profile.lines().find_map(|line| line.strip_prefix("summary:"));
-        let first = summary.and_then(|counts| counts.split_whitespace().next());
-        Ok(first.ok_or("cachegrind wrote no summary")?.parse()?)
+        instructions(&self.build.command(self.program, self.scale))
     }
 
     /// How often each instruction of `function` was executed, by its address in the executable.
     pub(crate) fn executions(&self, function: &str) -> Result<HashMap<u64, u64>> {
         let plain =
             ["--dump-instr=yes", "--dump-line=no", "--compress-pos=no", "--compress-strings=no"];
-        let profile = self.profile("callgrind", &plain)?;
+        let profile = profile(&self.build.command(self.program, self.scale), "callgrind", &plain)?;
         let mut executions = HashMap::new();
         let mut inside = false;
         let mut lines = profile.lines();
@@ -45,14 +42,21 @@ impl Run<'_> {
         }
         Ok(executions)
     }
+}
 
-    fn profile(&self, tool: &str, flags: &[&str]) -> Result<String> {
-        let executable = &self.build.executable;
-        let profile = executable.with_extension(tool);
-        let mut command = Command::new("valgrind");
-        command.arg(format!("--tool={tool}")).args(flags);
-        command.arg(format!("--{tool}-out-file={}", profile.display()));
-        measure(command.arg(executable).args(self.program.arguments(self.scale)))?;
-        Ok(std::fs::read_to_string(profile)?)
-    }
+/// The number of instructions that `command` executes.
+pub(crate) fn instructions(command: &Command) -> Result<u64> {
+    let profile = profile(command, "cachegrind", &["--cache-sim=no", "--branch-sim=yes"])?;
+    let summary = profile.lines().find_map(|line| line.strip_prefix("summary:"));
+    let first = summary.and_then(|counts| counts.split_whitespace().next());
+    Ok(first.ok_or("cachegrind wrote no summary")?.parse()?)
+}
+
+fn profile(command: &Command, tool: &str, flags: &[&str]) -> Result<String> {
+    let profile = tempfile::NamedTempFile::new()?;
+    let mut valgrind = Command::new("valgrind");
+    valgrind.arg(format!("--tool={tool}")).args(flags);
+    valgrind.arg(format!("--{tool}-out-file={}", profile.path().display()));
+    measure(valgrind.arg(command.get_program()).args(command.get_args()))?;
+    Ok(std::fs::read_to_string(profile)?)
 }

@@ -75,10 +75,15 @@ impl Laboratory {
         result.ok()
     }
 
-    /// Saves `text` as a C file, compiles it `runs` times with vsdgc and keeps the fastest.
-    fn compile_text(&self, name: &str, text: &str, flags: &str, runs: u32) -> Result<Compilation> {
+    fn save(&self, name: &str, text: &str) -> Result<PathBuf> {
         let source = self.directory.join(format!("{name}.c"));
         std::fs::write(&source, text)?;
+        Ok(source)
+    }
+
+    /// Saves `text` as a C file, compiles it `runs` times with vsdgc and keeps the fastest.
+    fn compile_text(&self, name: &str, text: &str, flags: &str, runs: u32) -> Result<Compilation> {
+        let source = self.save(name, text)?;
         let (compiler, program) = (self.vsdgc(flags).with("--stats"), Program::single(&source));
         let compile = |_| compiler.compile(&program, &source, &source.with_extension("o"));
         let attempts = (0..runs).map(compile).collect::<Result<Vec<_>>>()?;

@@ -2,10 +2,11 @@
 //! graph algorithms quadratic or worse.
 
 use clap::Args;
-use vsdgc_bench::Result;
+use vsdgc_bench::{Program, Result};
 
 use super::{Compilation, Laboratory, repeat};
 use crate::table::{Table, median};
+use crate::valgrind;
 
 #[derive(Args)]
 pub(crate) struct Options {
@@ -124,16 +125,36 @@ pub(crate) fn run(laboratory: &Laboratory, options: &Options) -> Result<()> {
     let Options { statements, runs } = *options;
     let mut table = Table::new(
         &format!("One function of {statements} and of {} statements", FACTOR * statements),
-        ["shape", "our phases (ms)", "growth", "overall (ms)", "growth", "peak memory (MiB)"],
+        [
+            "shape",
+            "our phases (ms)",
+            "growth",
+            "overall (ms)",
+            "growth",
+            "peak memory (MiB)",
+            "growth in instructions",
+        ],
     );
     for (name, shape) in SHAPES.into_iter().filter(|(name, _)| laboratory.selects(name)) {
         eprintln!("{name}");
         let trials: Result<Vec<_>> =
             (0..runs).map(|_| Trial::new(laboratory, name, shape, statements)).collect();
-        table.row(name, laboratory.tolerate(name, trials).iter().flat_map(|trials| cells(trials)));
+        let row = trials.and_then(|trials| {
+            let count = |size| instructions(laboratory, name, &translation_unit(&shape(size)));
+            let growth = count(FACTOR * statements)? as f64 / count(statements)? as f64;
+            Ok(cells(&trials).into_iter().chain([format!("{growth:.1}")]))
+        });
+        table.row(name, laboratory.tolerate(name, row).into_iter().flatten());
     }
     println!("{table}");
     Ok(())
+}
+
+/// The instructions that compiling `text` takes. Unlike times, they owe nothing to the caches.
+fn instructions(laboratory: &Laboratory, name: &str, text: &str) -> Result<u64> {
+    let source = laboratory.save(name, text)?;
+    let (program, object) = (Program::single(&source), source.with_extension("o"));
+    valgrind::instructions(&laboratory.vsdgc("-O2").command(&program, &source, &object))
 }
 
 fn cells(trials: &[Trial]) -> [String; 5] {
