@@ -34,6 +34,20 @@ fn unions_and_unrolled_arrays_become_registers() {
 }
 
 #[test]
+fn a_structure_is_written_out_only_for_the_call_that_takes_its_value() {
+    let outcome = check(
+        "struct triple { long a, b, c; };
+         __attribute__((noinline)) long last(struct triple t) { return t.c; }
+         int main(void) {
+             struct triple t = {1, 2, 3};
+             for (int i = opaque(50); i; i--) t.c += t.a;
+             return last(t);
+         }",
+    );
+    assert_eq!((outcome.loads(), outcome.stores()), (1, 3));
+}
+
+#[test]
 fn volatile_slots_stay_in_memory() {
     let outcome = check("int main(void) { volatile int v = 1; v; return v; }");
     assert_eq!((outcome.loads(), outcome.stores()), (2, 1));
