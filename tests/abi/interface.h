@@ -18,6 +18,8 @@ typedef struct { char c; struct { char d; int : 0; } e[2]; } padded;
 typedef union { __int128 w; union { long double x; int i; } u; } nested;
 typedef union { long double x; double d; char c[16]; } ordered;
 typedef struct { struct __attribute__((packed)) { int i; char c; } e[2]; } uneven;
+typedef struct { short s; union __attribute__((packed)) { int bits : 24; } u; } askew;
+typedef struct __attribute__((packed)) { char c; struct { int bits : 16; } s; } whole;
 typedef float vector __attribute__((vector_size(16)));
 
 /* Each type, a value of it, and a number that depends on all of a value `v`. */
@@ -38,6 +40,8 @@ typedef float vector __attribute__((vector_size(16)));
     X(nested, nested, ((nested){7}), v.w) \
     X(ordered, ordered, ((ordered){7}), v.x) \
     X(uneven, uneven, ((uneven){{{1}, {2}}}), v.e[0].i + 10 * v.e[1].i) \
+    X(askew, askew, ((askew){1, {2}}), v.s + 10 * v.u.bits) \
+    X(whole, whole, ((whole){1, {2}}), v.c + 10 * v.s.bits) \
     X(quad, quad, ((quad){7}), v.q) \
     X(vector, vector, ((vector){1, 2, 3, 4}), v[0] + 10 * v[1] + 100 * v[2] + 1000 * v[3]) \
     X(wide, __int128, (((__int128)1 << 64) + 2), (long)(v >> 64) + 10 * (long)v) \

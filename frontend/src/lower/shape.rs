@@ -44,12 +44,18 @@ impl Describer<'_> {
             Kind::Record(record) => {
                 for field in types.fields(record) {
                     let start = offset + field.offset as u32;
-                    match field
-                        .bits
-                        .map(|bits| bits.start / 8..(bits.start + bits.width).div_ceil(8))
-                    {
-                        Some(bytes) => parts
-                            .extend(bytes.map(|byte| Part::Scalar(start + byte, flow::Type::I8))),
+                    match field.bits {
+                        Some(bits) if bits.is_integer => {
+                            let size = bits.width.div_ceil(8).next_power_of_two();
+                            let holder = flow::Type::integer(size.into());
+                            parts.extend(
+                                holder.map(|holder| Part::Scalar(start + bits.start / 8, holder)),
+                            );
+                        }
+                        Some(bits) => {
+                            let bytes = bits.start / 8..(bits.start + bits.width).div_ceil(8);
+                            parts.extend(bytes.map(|it| Part::Scalar(start + it, flow::Type::I8)));
+                        }
                         None => parts.extend(self.nested(start, field.ty)),
                     }
                 }

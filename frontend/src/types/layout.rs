@@ -38,6 +38,8 @@ pub(crate) struct BitField {
     pub(crate) width: u32,
     /// The bytes of the run with its padding, which a store may rewrite (C17 3.14).
     run_size: u32,
+    /// gcc passes it as the least integer that holds it, which matters if that is misaligned.
+    pub(crate) is_integer: bool,
 }
 
 /// One load or store of those that cover a bit-field.
@@ -159,7 +161,11 @@ impl Types {
             }
             let bits = request.width.map(|width| {
                 offset = run.get_or_insert(Run { first: layout.fields.len(), offset }).offset;
-                BitField { start: (start - u128::from(offset) * 8) as u32, width, run_size: 0 }
+                let is_whole =
+                    width.is_power_of_two() && width >= 8 && start.is_multiple_of(width.into());
+                let is_integer = packing.is_union || is_whole && !request.packed && !packing.packed;
+                let start = (start - u128::from(offset) * 8) as u32;
+                BitField { start, width, run_size: 0, is_integer }
             });
             if request.name.is_some() || bits.is_none() {
                 layout.alignment = layout.alignment.max(alignment);
@@ -245,7 +251,7 @@ mod tests {
             for padding in 0..4 {
                 let run_size = u32::div_ceil(start + width, 8) + padding;
                 let mut next = start;
-                for piece in (BitField { start, width, run_size }).pieces(4) {
+                for piece in (BitField { start, width, run_size, is_integer: false }).pieces(4) {
                     assert_eq!(piece.offset * 8 + piece.shift, next);
                     assert!(piece.shift + piece.width <= piece.size * 8);
                     assert!(piece.offset + piece.size <= run_size);

@@ -116,7 +116,8 @@ pub struct Shape {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Part {
     /// A scalar, at an offset from the start of the whole. A bit-field is an `I8` for each byte it
-    /// touches; a vector of 8 or 16 bytes is one `F64` or `F128`.
+    /// touches, unless gcc takes it for one integer. A vector of 8 or 16 bytes is
+    /// one `F64` or `F128`.
     Scalar(u32, Type),
     /// An aggregate, as the index of an earlier group.
     Group(usize),
