@@ -59,6 +59,12 @@ impl Compiler {
         ["0", "2"].map(|level| Compiler::new(Path::new("gcc"), level).with(["-pipe"]))
     }
 
+    /// The references for generated programs. Those often compute `0.0 - (double)n`, which gcc 12
+    /// would otherwise take for a negation, wrongly where `n` is zero.
+    pub(crate) fn strict_references() -> [Compiler; 2] {
+        Compiler::references().map(|gcc| gcc.with(["-frounding-math"]))
+    }
+
     /// gcc with every check that tells a program with undefined behaviour.
     pub(crate) fn sanitizer() -> Compiler {
         let flags = [

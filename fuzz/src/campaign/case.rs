@@ -48,7 +48,7 @@ impl Workbench {
     pub(super) fn new(case: &Case) -> io::Result<Result<Workbench, Failure>> {
         let folder = tempfile::tempdir()?;
         std::fs::write(folder.path().join(CASE_FILE), &case.source)?;
-        let [gcc, _] = Compiler::references();
+        let [gcc, _] = Compiler::strict_references();
         if case.is_split
             && let Err(failure) = gcc.run(folder.path(), PARTNER_ARGUMENTS)?
         {

@@ -39,7 +39,7 @@ impl Trial {
             Ok(bench) => bench,
             Err(failure) => return invalid(failure.detail),
         };
-        let [gcc, _] = Compiler::references();
+        let [gcc, _] = Compiler::strict_references();
         if let Err(failure) = bench.build(&gcc)? {
             return invalid(failure.detail);
         }
@@ -82,7 +82,7 @@ impl Trial {
         {
             return Ok(Some(format!("sanitizer: {}", failure.detail)));
         }
-        let [_, optimizing] = Compiler::references();
+        let [_, optimizing] = Compiler::strict_references();
         Ok(self.failure(&optimizing)?.map(|failure| format!("gcc -O2: {}", failure.detail)))
     }
 }

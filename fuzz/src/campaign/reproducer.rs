@@ -55,7 +55,7 @@ impl Reproducer {
 
     /// Shell commands that show the failure, in the folder that holds `case`.
     pub(super) fn commands(&self, case: &Case) -> String {
-        let [gcc, _] = Compiler::references();
+        let [gcc, _] = Compiler::strict_references();
         let build = |compiler| command_line(compiler, case.build_arguments());
         let partner = case.is_split.then(|| command_line(&gcc, PARTNER_ARGUMENTS) + "\n");
         format!(
