@@ -47,8 +47,8 @@ pub fn measure(command: &mut Command) -> Result<Finished> {
     Ok(Finished { stdout, stderr, usage })
 }
 
-/// Runs `commands` all at once on one processor. They take turns every few milliseconds, so whatever
-/// slows the machine slows each of them alike, and their times can be compared.
+/// Runs `commands` all at once on one processor. They take turns every few milliseconds, so
+/// whatever slows the machine slows each of them alike, and their times can be compared.
 pub fn measure_together(commands: impl IntoIterator<Item = Command>) -> Vec<Result<Finished>> {
     // SAFETY: the call has no arguments.
     let processor = unsafe { libc::sched_getcpu() };

@@ -1,8 +1,8 @@
 //! How much a selection may compute in order to save a branch.
 //!
-//! A selection runs both choices, so it pays only where the branch would be mispredicted. A test for
-//! one special value or a negative one usually comes out one way (Ball and Larus, "Branch Prediction
-//! for Free"). A tight loop's comparisons of its data, as in a merge or a search, do not.
+//! A selection runs both choices, so it pays only where the branch would be mispredicted. A test
+//! for one special value or a negative one usually comes out one way (Ball and Larus, "Branch
+//! Prediction for Free"). A loop's comparisons of its data, as in a merge or a search, do not.
 
 use cranelift_entity::SecondaryMap;
 use vsdgc_flow::{Binary, Compare, Op, Unary};

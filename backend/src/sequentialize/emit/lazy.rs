@@ -134,7 +134,7 @@ impl<'a> Thunks<'a> {
     }
 
     /// The lazy nodes among `steps` that a later one is sure to demand, before anything that can be
-    /// observed. They need not wait for that demand, and keep their operands live until then.
+    /// observed. To wait for that demand would only keep their operands live for longer.
     pub(super) fn sure_demands<'i>(
         &self,
         steps: impl DoubleEndedIterator<Item = &'i Item>,

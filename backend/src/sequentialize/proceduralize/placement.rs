@@ -255,7 +255,7 @@ impl Placement<'_> {
             let users =
                 served.iter().map(|use_| &self.items[use_.item]).filter(|user| user.block == block);
             let first_user = users.map(|user| user.rank).min().unwrap_or(u32::MAX);
-            // A step is taken after the other uses of what it starts from, whose register it can then have.
+            // A step comes after the other uses of its operand, and can then take its register.
             let is_step = matches!(values.graph.view(node), View::Immediate(Binary::Add, ..));
             let rank =
                 if written == Some(block) && !is_step { origin.as_u32() } else { first_user };

@@ -21,7 +21,7 @@ pub(super) enum Strategy {
     /// In source order while there is room, and otherwise the node that narrows the cut most, so
     /// that all the others are raised above it (Johnson and Mycroft §5.4; Lawrence §6.4).
     Adaptive,
-    /// The same, but one cut of equal depth from the root after another (Johnson and Mycroft §5.1).
+    /// The same, but by cuts of equal depth from the root (Johnson and Mycroft §5.1).
     Cuts,
     /// One expression at a time, the operand that needs most registers first (Sethi and Ullman).
     DepthFirst,
