@@ -13,7 +13,7 @@ use vsdgc_flow::{Globals, Op};
 use super::alias::Aliases;
 use super::dead_nodes::Liveness;
 use super::outcomes::Outcomes;
-use crate::vsdg::{Builder, Decision, Graph, Kind, NodeId, Rewriting, Sort};
+use crate::vsdg::{Builder, Decision, Graph, Kind, NodeId, Rewriting, Sort, ThetaId};
 use crate::{Context, Pass, Report, Settings};
 
 /// What is known about the old graph.
@@ -41,6 +41,14 @@ impl<'a> Analyses<'a> {
         self.aliases.get_or_init(|| {
             Aliases::new(self.graph, self.globals, self.settings, self.liveness.nodes())
         })
+    }
+
+    /// Whether each loop makes a call with effects, leaving aside the loops inside it.
+    pub(super) fn calling_loops(&self) -> SecondaryMap<ThetaId, bool> {
+        let (graph, mut calling) = (self.graph, SecondaryMap::new());
+        let calls = self.live().filter(|&it| matches!(graph.kind(it), Kind::Effect(Op::Call(_))));
+        calls.filter_map(|call| graph.theta_of(call)).for_each(|theta| calling[theta] = true);
+        calling
     }
 
     /// The live nodes, in topological order.

@@ -32,11 +32,7 @@ pub(super) struct Selection<'a> {
 
 impl<'a> Selection<'a> {
     pub(super) fn new(analyses: &Analyses<'a>) -> Self {
-        let (graph, mut calling) = (analyses.graph, SecondaryMap::new());
-        let calls =
-            analyses.live().filter(|&it| matches!(graph.kind(it), Kind::Effect(Op::Call(_))));
-        calls.filter_map(|call| graph.theta_of(call)).for_each(|theta| calling[theta] = true);
-        Selection { graph, calling }
+        Selection { graph: analyses.graph, calling: analyses.calling_loops() }
     }
 
     /// The most that `gammas` may cost to select by `predicate`.

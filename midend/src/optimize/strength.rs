@@ -9,12 +9,12 @@
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
-use vsdgc_flow::{Binary, Op, Type};
+use vsdgc_flow::{Binary, Type};
 
 use super::induction::{self, linear_step};
 use super::rebuild::{Analyses, Rebuild, Rewrite};
 use crate::Pass;
-use crate::vsdg::{Kind, NodeId, ThetaId};
+use crate::vsdg::{NodeId, ThetaId};
 
 /// How many variables one loop may gain.
 const VARIABLE_LIMIT: u32 = 4;
@@ -23,7 +23,7 @@ struct StrengthReduction(FxHashSet<NodeId>);
 
 pub(super) fn prepare<'a>(analyses: &'a Analyses) -> Option<Box<dyn Rewrite + 'a>> {
     let graph = analyses.graph;
-    let mut busy = SecondaryMap::<ThetaId, bool>::new();
+    let mut busy = analyses.calling_loops();
     for parent in graph.thetas().values().filter_map(|theta| theta.parent) {
         busy[parent] = true;
     }
@@ -31,9 +31,6 @@ pub(super) fn prepare<'a>(analyses: &'a Analyses) -> Option<Box<dyn Rewrite + 'a
     let mut linear = SecondaryMap::<NodeId, Option<(u8, bool)>>::new();
     let mut chosen = FxHashSet::default();
     for node in analyses.live() {
-        if let (Kind::Effect(Op::Call(_)), Some(theta)) = (graph.kind(node), graph.theta_of(node)) {
-            busy[theta] = true;
-        }
         if induction::step(graph, node).is_some_and(|step| step < node)
             && matches!(graph.ty(node), Type::I32 | Type::I64)
         {
