@@ -4,7 +4,7 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_entity::SecondaryMap;
-use vsdgc_flow::{Function, Globals, Locate, Pos, SlotId, SymbolId, Target};
+use vsdgc_flow::{Function, Globals, Locate, Pos, SlotId, SymbolId, Target, ThreadModel};
 use vsdgc_midend::{Context, Pass, Settings};
 
 use crate::lower::{Lowered, lower};
@@ -40,6 +40,22 @@ pub struct Options {
     pub data_sections: bool,
     /// Keep the text of each function's Cranelift IR.
     pub keep_clif: bool,
+    /// Touch each page of a large frame or allocation in turn (`-fstack-clash-protection`).
+    pub stack_probes: bool,
+    /// Mark where indirect calls and jumps may land (`-fcf-protection=branch`).
+    pub branch_protection: bool,
+    /// Declare that the code can run with a shadow stack (`-fcf-protection=return`).
+    pub return_protection: bool,
+    /// Never store below the stack pointer (`-mno-red-zone`).
+    pub no_red_zone: bool,
+    /// Call what other components define through the offset table (`-fno-plt`).
+    pub no_linkage_table: bool,
+    /// The least alignment of a function, a power of two (`-falign-functions=`).
+    pub function_alignment: Option<u32>,
+    /// The model for the thread-locals that name none (`-ftls-model=`).
+    pub thread_model: Option<ThreadModel>,
+    /// What the assembler is told, if the module has assembly text.
+    pub assembler_arguments: Vec<String>,
 }
 
 /// Where a module came from.
@@ -199,7 +215,7 @@ impl CodeGenerator {
         if unit.assembly.is_empty() {
             object::write_elf(unit, self.faithful.backtracking.clone())
         } else {
-            assemble(object::write_text(&unit, false).as_bytes(), &[])
+            assemble(object::write_text(&unit, false).as_bytes(), &self.options.assembler_arguments)
         }
     }
 

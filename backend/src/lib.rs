@@ -4,7 +4,6 @@
 //! registers, `machine` finishes the code, and `object` gathers functions and data into an object
 //! file.
 
-mod abi;
 mod error;
 mod generator;
 mod inline_assembly;

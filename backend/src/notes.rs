@@ -8,7 +8,7 @@
 use iced_x86::ConditionCode;
 use vsdgc_flow::{AssemblyId, Pos, SymbolId, Type};
 
-use crate::abi::RegisterCount;
+use vsdgc_flow::abi::RegisterCount;
 
 /// Everything that goes with one function's Cranelift IR.
 #[derive(Default)]

@@ -22,7 +22,7 @@ use std::time::{Duration, Instant};
 use vsdgc_flow::Module;
 use vsdgc_syntax::{Arena, Session};
 
-pub use options::Options;
+pub use options::{AutomaticValue, Options, StackProtector};
 pub use vsdgc_syntax::{
     Dependency, Disk, FileSystem, Input, MacroOption, Options as SourceOptions, Pic, Report,
     SourceMap, Standard, TextOptions, Version, WarningOptions,

@@ -4,7 +4,7 @@
 //! Pointer arithmetic counts bytes, complex and vector arithmetic is spelt out part by part,
 //! builtins are expanded, `break` and `continue` are gotos, and constants are folded.
 
-use std::ops::Index;
+use std::ops::{Index, Range};
 use std::rc::Rc;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
@@ -25,6 +25,10 @@ pub(crate) struct Unit {
     pub(crate) file_assembly: Vec<flow::Assembly>,
     /// Signed arithmetic wraps around.
     pub(crate) wrapping: bool,
+    /// What the floating operations being built must respect.
+    pub(crate) floating: flow::FloatRules,
+    /// Complex products and quotients may use the schoolbook formulas.
+    pub(crate) limited_range: bool,
     /// The position that new expressions get.
     pub(crate) pos: Pos,
     /// The library functions that the compiler itself calls, by symbol.
@@ -50,6 +54,8 @@ impl Unit {
             regions: PrimaryMap::new(),
             file_assembly: Vec::new(),
             wrapping,
+            floating: flow::FloatRules::default(),
+            limited_range: false,
             pos: Pos::NONE,
             helpers: FxHashMap::default(),
         }
@@ -165,6 +171,8 @@ pub(crate) enum Stmt {
     /// Places a variable length array at the address computed.
     Locate(LocalId, ExprId),
     Block(Vec<Stmt>),
+    /// Runs the statement, outside which these variables do not exist.
+    Declaring(Range<LocalId>, Box<Stmt>),
     /// Runs the statement of the first condition that holds, or else the last statement.
     If(Vec<(ExprId, Stmt)>, Option<Box<Stmt>>),
     Loop(Box<Loop>),
@@ -407,6 +415,8 @@ pub(crate) struct GlobalAttributes {
     pub(crate) effects: Option<Effects>,
     /// The effects of the library function of this name, which hold unless the unit defines it.
     pub(crate) library_effects: Option<Effects>,
+    /// That function raises floating exceptions, and its result depends on the rounding mode.
+    pub(crate) library_floating: bool,
     pub(crate) no_return: bool,
     /// The library function of this name never returns, and the unit does not define it.
     pub(crate) library_no_return: bool,

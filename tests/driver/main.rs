@@ -2,18 +2,23 @@
 //! each way to fail.
 
 mod abi;
+mod attributes;
 #[cfg(feature = "system-tools")]
 mod build_systems;
+mod builtins;
 #[cfg(feature = "system-tools")]
 mod debugging;
 mod dependencies;
 mod failures;
+mod hardening;
 mod inspection;
 mod language;
 mod linking;
 mod machine_code;
+mod options;
 mod preprocessing;
 mod products;
 mod project;
 mod queries;
 mod subcommands;
+mod symbols;

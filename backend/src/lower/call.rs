@@ -7,9 +7,9 @@ use vsdgc_flow::{AssemblyId, Call, Callee, Passing, Reg, Signature, SymbolId, Ty
 
 use super::Lowering;
 use super::operand::{Base, Operand, VECTOR, machine_type};
-use crate::abi::{Bank, Convention, Piece, Place, RegisterCount, STACK_ALIGN};
 use crate::inline_assembly;
 use crate::notes::{CallNote, Name, Note, Reference, Route, Snippet};
+use vsdgc_flow::abi::{Bank, Convention, Piece, Place, RegisterCount, STACK_ALIGN};
 
 pub(super) type Values = SmallVec<[Value; 8]>;
 
@@ -147,6 +147,7 @@ impl Lowering<'_> {
             self.emit_call(target, &values, &result_carriers(signature, &convention), note);
         match (signature.result.as_ref()?, convention.result?) {
             (&Passing::Scalar(ty), _) => Some(self.join_scalar(ty, &results)),
+            (Passing::Pair(_), _) => Some(self.join_pair(&results)),
             (Passing::Aggregate(_), pieces) => {
                 self.store_pieces(&pieces, &results, result_address[0]);
                 None
@@ -208,6 +209,11 @@ impl Lowering<'_> {
                 let value = self.materialize(argument, machine_type(ty));
                 self.store(value, place, 0);
             }
+            Passing::Pair(types) => {
+                for (half, offset) in self.split_pair(types, argument).into_iter().zip([0, 8]) {
+                    self.store(half, place, offset);
+                }
+            }
             Passing::Aggregate(ref shape) => {
                 self.copy(place, argument, Operand::Constant(shape.size))
             }
@@ -223,19 +229,41 @@ impl Lowering<'_> {
         operand: Operand,
         values: &mut Values,
     ) {
-        let Passing::Scalar(ty) = *passing else {
-            values.extend(pieces.iter().map(|&piece| self.load_piece(passing, piece, operand)));
-            return;
+        let ty = match *passing {
+            Passing::Scalar(ty) => ty,
+            Passing::Pair(types) => return values.extend(self.split_pair(types, operand)),
+            Passing::Aggregate(_) => {
+                let load = |&piece| self.load_piece(passing, piece, operand);
+                return values.extend(pieces.iter().map(load));
+            }
         };
         let value = self.materialize(operand, machine_type(ty));
         match ty {
-            Type::I128 => values.extend(<[Value; 2]>::from(self.builder.ins().isplit(value))),
+            Type::I128 => values.extend(self.halves(value)),
             Type::F16 => {
                 let word = self.extend(value, types::I64, false);
                 values.push(self.reinterpret(word, types::F64));
             }
             _ => values.push(value),
         }
+    }
+
+    fn split_pair(&mut self, types: [Type; 2], pair: Operand) -> [Value; 2] {
+        let pair = self.materialize(pair, types::I128);
+        let halves = self.halves(pair);
+        [0, 1].map(|index| {
+            let bits = self.truncate(halves[index], integer_carrier(types[index].bytes()));
+            self.reinterpret(bits, machine_type(types[index]))
+        })
+    }
+
+    /// The `I128` that holds the two `values`.
+    pub(super) fn join_pair(&mut self, values: &[Value]) -> Value {
+        let [low, high] = [values[0], values[1]].map(|half| {
+            let bits = self.reinterpret(half, integer_carrier(self.value_type(half).bytes()));
+            self.extend(bits, types::I64, false)
+        });
+        self.builder.ins().iconcat(low, high)
     }
 
     fn load_piece(&mut self, passing: &Passing, piece: Piece, address: Operand) -> Value {

@@ -7,7 +7,7 @@ use super::Lowering;
 use super::call::{Values, carrier, result_carriers};
 use super::operand::{Base, Operand, machine_type};
 use super::variadic::UnnamedArguments;
-use crate::abi::{Convention, Pieces, Place};
+use vsdgc_flow::abi::{Convention, Pieces, Place};
 
 /// The distance from the frame pointer up to the return address, and to the first stack argument.
 pub(super) const RETURN_ADDRESS: i32 = 8;
@@ -86,6 +86,12 @@ impl<'a> Lowering<'a> {
             (&Passing::Scalar(ty), &Place::Stack(offset)) => {
                 self.load(machine_type(ty), on_stack(offset), 0).into()
             }
+            (Passing::Pair(_), Place::Registers(_)) => self.join_pair(values).into(),
+            (&Passing::Pair([low, high]), &Place::Stack(offset)) => {
+                let halves = [(low, 0), (high, 8)]
+                    .map(|(ty, half)| self.load(machine_type(ty), on_stack(offset), half));
+                self.join_pair(&halves).into()
+            }
             (Passing::Aggregate(shape), Place::Registers(pieces)) => {
                 let copy = self.temporary(shape.size, shape.align);
                 self.store_pieces(pieces, values, copy);
@@ -105,7 +111,7 @@ impl<'a> Lowering<'a> {
         let pieces = convention.result.clone().unwrap_or_default();
         let (address, home) = match (&self.signature().result, caller_address) {
             (None, _) => return ResultHome::Nothing,
-            (Some(Passing::Scalar(_)), _) => return ResultHome::Scalar(pieces),
+            (Some(Passing::Scalar(_) | Passing::Pair(_)), _) => return ResultHome::Scalar(pieces),
             (Some(Passing::Aggregate(shape)), None) => {
                 let address = self.temporary(shape.size, shape.align);
                 (address, ResultHome::Aggregate(pieces, address))

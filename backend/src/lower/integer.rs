@@ -76,6 +76,10 @@ impl Lowering<'_> {
             {
                 return self.scans[&count].into();
             }
+            (Binary::UShr, Operand::Value(wide), Operand::Constant(64)) if ty == Type::I128 => {
+                let [_, high] = self.halves(wide);
+                return self.extend(high, types::I128, false).into();
+            }
             _ if operator.may_trap() => return self.divide(operator, left, right).into(),
             _ => {}
         }
@@ -283,12 +287,38 @@ impl Lowering<'_> {
     }
 
     pub(super) fn truncate(&mut self, value: Value, to: ir::Type) -> Value {
-        if self.value_type(value) == to { value } else { self.builder.ins().ireduce(to, value) }
+        match self.definition(value) {
+            _ if self.value_type(value) == to => value,
+            Some(InstructionData::Unary { opcode: Opcode::Uextend, arg })
+                if self.value_type(arg) == to =>
+            {
+                arg
+            }
+            _ if self.value_type(value) == types::I128 => {
+                let [low, _] = self.halves(value);
+                self.truncate(low, to)
+            }
+            _ => self.builder.ins().ireduce(to, value),
+        }
+    }
+
+    /// The low and the high word of an `I128`.
+    pub(super) fn halves(&mut self, value: Value) -> [Value; 2] {
+        match self.definition(value) {
+            Some(InstructionData::Binary { opcode: Opcode::Iconcat, args }) => args,
+            _ => self.builder.ins().isplit(value).into(),
+        }
     }
 
     pub(super) fn reinterpret(&mut self, value: Value, to: ir::Type) -> Value {
         if self.value_type(value) == to {
             return value;
+        }
+        if let Some(InstructionData::LoadNoOffset { opcode: Opcode::Bitcast, arg, .. }) =
+            self.definition(value)
+            && self.value_type(arg) == to
+        {
+            return arg;
         }
         let flags = ir::MemFlagsData::new().with_endianness(ir::Endianness::Little);
         self.builder.ins().bitcast(to, flags, value)

@@ -42,6 +42,7 @@ impl Lowering<'_> {
                     builder.ins().uload8(types::I64, FLAGS, address, 0)
                 });
             }
+            Intrinsic::Release(_) => {}
             Intrinsic::Barrier => self.notes.orders_loads = true,
             Intrinsic::Assembly(statement) => {
                 self.call_stub(statement, args.first().copied().unwrap_or(Operand::Undefined));

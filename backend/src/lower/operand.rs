@@ -5,8 +5,8 @@ use cranelift_codegen::ir::{self, InstBuilder, InstructionData, StackSlot, Value
 use vsdgc_flow::{Linkage, Reg, SlotId, SymbolId, SymbolKind, Type, Visibility};
 
 use super::Lowering;
-use crate::abi::STACK_ALIGN;
 use crate::notes::{Name, Reference, Route};
+use vsdgc_flow::abi::STACK_ALIGN;
 
 /// The type in which 16 bytes occupy one vector register.
 pub(super) const VECTOR: ir::Type = types::I64X2;

@@ -11,7 +11,7 @@ use vsdgc_flow::{Intrinsic, Op, Passing};
 use super::Lowering;
 use super::entry::STACK_ARGUMENTS;
 use super::operand::{Base, Operand, VECTOR};
-use crate::abi::{self, ARGUMENT_REGISTERS, Bank, Convention, Piece, RegisterCount};
+use vsdgc_flow::abi::{self, ARGUMENT_REGISTERS, Bank, Convention, Piece, RegisterCount};
 
 /// The offsets of a `va_list`'s pointers.
 const STACK_CURSOR: i32 = 8;

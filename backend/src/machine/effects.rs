@@ -8,8 +8,8 @@ use iced_x86::{
     Register, RflagsBits,
 };
 
-use crate::abi::RegisterCount;
 use crate::notes::CallNote;
+use vsdgc_flow::abi::RegisterCount;
 
 const INTEGER_ARGUMENTS: [Register; 6] =
     [Register::RDI, Register::RSI, Register::RDX, Register::RCX, Register::R8, Register::R9];

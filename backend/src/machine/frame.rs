@@ -14,8 +14,8 @@ use super::effects::{PRESERVED, Registers};
 use super::expand::align_stack;
 use super::shrink_wrap::FramelessRegion;
 use crate::Options;
-use crate::abi::STACK_ALIGN;
 use crate::notes::{Notes, Route};
+use vsdgc_flow::abi::STACK_ALIGN;
 
 /// The room below the frame pointer for saved registers, when the storage is addressed from it.
 const SAVE_AREA_BYTES: u32 = 48;

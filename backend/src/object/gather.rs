@@ -79,7 +79,7 @@ impl Gatherer<'_> {
             let label = &mut self.unit.labels[label_id];
             label.kind = match symbol.kind {
                 _ if symbol.thread_local => LabelKind::ThreadLocal,
-                SymbolKind::Function => LabelKind::Function,
+                SymbolKind::Function | SymbolKind::Resolved(_) => LabelKind::Function,
                 SymbolKind::Data(_) | SymbolKind::Alias(_) => LabelKind::Object,
             };
             (label.linkage, label.visibility) = (symbol.linkage, symbol.visibility);
@@ -190,7 +190,9 @@ impl Gatherer<'_> {
                 SymbolKind::Data(Some(data)) => {
                     data.relocations.iter().for_each(|it| _ = self.need(it.symbol))
                 }
-                &SymbolKind::Alias(original) => _ = self.need(original),
+                &(SymbolKind::Alias(original) | SymbolKind::Resolved(original)) => {
+                    _ = self.need(original)
+                }
                 SymbolKind::Data(None) | SymbolKind::Function => {}
             }
         }

@@ -87,13 +87,15 @@ impl Checker<'_> {
 
     /// The statements that `fill` appends, checked in a scope of their own.
     fn scoped(&mut self, fill: impl FnOnce(&mut Self, &mut Vec<Stmt>)) -> Stmt {
-        let mut body = Vec::new();
+        let (mut body, first_local) = (Vec::new(), self.unit.locals.next_key());
         self.scopes.open();
         self.in_region(&mut body, fill);
         for binding in self.scopes.close().ordinary {
             self.warn_if_unused(&binding, UNUSED_VARIABLE);
         }
-        <[Stmt; 1]>::try_from(body).map_or_else(Stmt::Block, |[only]| only)
+        let body = <[Stmt; 1]>::try_from(body).map_or_else(Stmt::Block, |[only]| only);
+        let locals = first_local..self.unit.locals.next_key();
+        if locals.start == locals.end { body } else { Stmt::Declaring(locals, Box::new(body)) }
     }
 
     /// A scope that a debugger knows of, and that may declare labels.

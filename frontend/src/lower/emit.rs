@@ -6,6 +6,8 @@ use vsdgc_flow::{
     SlotId, Terminator, Type,
 };
 
+use super::lifetimes::Lifetimes;
+
 /// A place in the code. It gets a block only once something jumps to it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Target(u32);
@@ -20,6 +22,7 @@ pub(super) struct Emitter {
     targets: PrimaryMap<Target, Option<BlockId>>,
     /// The registers that stand for the program's variables, and so may be assigned again.
     variables: EntitySet<Reg>,
+    pub(super) lifetimes: Lifetimes,
 }
 
 impl Emitter {
@@ -30,6 +33,20 @@ impl Emitter {
             current: Some(Function::ENTRY),
             targets: PrimaryMap::new(),
             variables: EntitySet::new(),
+            lifetimes: Lifetimes::new(),
+        }
+    }
+
+    pub(super) fn finish(mut self) -> Function {
+        self.lifetimes.release_after_jumps(&mut self.function);
+        self.function
+    }
+
+    /// Ends the lives of the slots of the innermost scope.
+    pub(super) fn close_scope(&mut self) {
+        let releases = self.lifetimes.close();
+        if let Some(block) = self.current {
+            self.function.blocks[block].insts.extend(releases);
         }
     }
 
@@ -51,6 +68,7 @@ impl Emitter {
         if let Some(block) = self.targets[target] {
             self.terminate(Terminator::Jump(block));
             self.current = Some(block);
+            self.lifetimes.start_block(block);
         }
     }
 
@@ -62,6 +80,7 @@ impl Emitter {
 
     pub(super) fn terminate(&mut self, terminator: Terminator) {
         if let Some(block) = self.current.take() {
+            self.lifetimes.end_block(block);
             let block = &mut self.function.blocks[block];
             (block.terminator, block.pos) = (terminator, self.pos);
         }

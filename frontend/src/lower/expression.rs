@@ -37,7 +37,7 @@ impl FunctionLowering<'_, '_> {
                     this.evaluate(result)
                 }
                 ExprKind::Statements(ref body, result) => {
-                    this.statement(body);
+                    this.statement_in_this_scope(body);
                     this.evaluate(result)
                 }
                 ExprKind::Call(callee, ref args) => this.call(callee, args, ty, None),
@@ -133,6 +133,10 @@ impl FunctionLowering<'_, '_> {
             }
             ExprKind::Assign(target, value) => {
                 let (place, value) = self.assign(target, value);
+                // The source of a copy may change before this value is used.
+                if self.unit.types.machine(ty).is_none() {
+                    return self.preserved(value, ty);
+                }
                 self.stored_value(&place, value)
             }
             ExprKind::Modify { target, value, gives_previous } => {

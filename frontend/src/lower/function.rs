@@ -81,7 +81,7 @@ pub(super) fn lower<'a>(
     if lowering.module.options.debug {
         lowering.describe_function(global, symbol);
     }
-    lowering.code.function
+    lowering.code.finish()
 }
 
 impl FunctionLowering<'_, '_> {
@@ -135,7 +135,9 @@ impl FunctionLowering<'_, '_> {
                 let is_large_array =
                     types.is_array(variable.ty) && size >= super::ARRAY_ALIGNMENT.into();
                 let least = if is_large_array { super::ARRAY_ALIGNMENT } else { 1 };
-                Home::Slot(self.code.slot(size, align.max(least)))
+                let slot = self.code.slot(size, align.max(least));
+                self.code.lifetimes.add_variable(slot, local);
+                Home::Slot(slot)
             }
         };
         self.homes.insert(local, home);
@@ -157,9 +159,17 @@ impl FunctionLowering<'_, '_> {
         }
     }
 
+    /// Runs `lower` in a scope of its own, with which the temporaries that it makes end.
+    pub(super) fn scoped(&mut self, lower: impl FnOnce(&mut Self)) {
+        self.code.lifetimes.open();
+        lower(self);
+        self.code.close_scope();
+    }
+
     /// The address of fresh memory for a value of type `ty`.
     pub(super) fn temporary(&mut self, ty: Type) -> Reg {
         let slot = self.code.slot(self.unit.types.size_of(ty), self.unit.types.align_of(ty));
+        self.code.lifetimes.add_temporary(slot);
         self.code.slot_address(slot)
     }
 

@@ -12,6 +12,7 @@ mod debug;
 mod emit;
 mod expression;
 mod function;
+mod lifetimes;
 mod place;
 mod shape;
 mod statement;

@@ -12,10 +12,20 @@ use crate::tree::{
 
 impl FunctionLowering<'_, '_> {
     pub(super) fn statement(&mut self, statement: &Stmt) {
+        self.scoped(|this| this.statement_in_this_scope(statement));
+    }
+
+    /// What the statement declares outlives it, as the value of a statement expression has to.
+    pub(super) fn statement_in_this_scope(&mut self, statement: &Stmt) {
         match *statement {
             // These may hold a label, at which the code becomes reachable again.
             Stmt::Block(ref statements) => {
                 with_stack(|| statements.iter().for_each(|it| self.statement(it)))
+            }
+            Stmt::Declaring(ref locals, ref body) => {
+                self.code.lifetimes.declare(locals);
+                with_stack(|| self.statement_in_this_scope(body));
+                self.code.lifetimes.end_declarations();
             }
             Stmt::If(ref arms, ref otherwise) => {
                 with_stack(|| self.if_chain(arms, otherwise.as_deref()))
@@ -90,7 +100,7 @@ impl FunctionLowering<'_, '_> {
     fn require(&mut self, condition: ExprId, otherwise: Target) {
         let next = self.code.target();
         self.code.pos = self.unit[condition].pos;
-        self.branch(condition, next, otherwise, Likely::Unknown);
+        self.scoped(|this| this.branch(condition, next, otherwise, Likely::Unknown));
         self.code.enter(next);
     }
 
@@ -122,11 +132,11 @@ impl FunctionLowering<'_, '_> {
         }
         self.statement(&details.body);
         self.enter_label(details.next);
-        details.step.into_iter().for_each(|step| self.discard(step));
+        details.step.into_iter().for_each(|step| self.scoped(|this| this.discard(step)));
         match details.condition {
             _ if never_holds => {}
             Some(condition) if !details.tests_first => {
-                self.branch(condition, header, exit, Likely::Unknown)
+                self.scoped(|this| this.branch(condition, header, exit, Likely::Unknown))
             }
             _ => self.code.jump(header),
         }
@@ -206,6 +216,8 @@ impl FunctionLowering<'_, '_> {
     pub(super) fn finish_dispatch(&mut self) {
         let Some((dispatch, selector)) = self.dispatch else { return };
         self.code.enter(dispatch);
+        let block = self.code.block_at(dispatch);
+        self.code.lifetimes.make_transparent(block);
         let cases = (1..).zip(&self.source.addressed_labels).map(|(it, &label)| (it, it, label));
         let nowhere = self.code.target();
         self.dispatch_on(selector, cases, nowhere);

@@ -84,6 +84,11 @@ impl Signature {
     pub fn returns_aggregate(&self) -> bool {
         matches!(self.result, Some(Passing::Aggregate(_)))
     }
+
+    /// The type of the register that receives the result, if one does.
+    pub fn result_type(&self) -> Option<Type> {
+        self.result.as_ref()?.value_type()
+    }
 }
 
 /// How one argument or result appears in the flow graph.
@@ -95,6 +100,20 @@ pub enum Passing {
     /// By address, with value semantics: the callee's parameter points to a copy of its own, and
     /// the memory for a result is distinct from all that the callee can otherwise reach.
     Aggregate(Shape),
+    /// As an `I128` that holds a small aggregate. It travels as a structure of these two scalars
+    /// would, each in eight bytes of its own. A half is an `I64`, an `F32` or an `F64`.
+    Pair([Type; 2]),
+}
+
+impl Passing {
+    /// The type of the register that holds the value, unless an address stands for it.
+    pub fn value_type(&self) -> Option<Type> {
+        match *self {
+            Passing::Scalar(ty) => Some(ty),
+            Passing::Pair(_) => Some(Type::I128),
+            Passing::Aggregate(_) => None,
+        }
+    }
 }
 
 /// What an ABI needs to know about a structure, union, complex number or vector.

@@ -49,6 +49,7 @@ impl Display for Passing {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         match self {
             Passing::Scalar(ty) => write!(f, "{ty}"),
+            Passing::Pair([low, high]) => write!(f, "{{{low}, {high}}}"),
             Passing::Aggregate(shape) => write!(f, "{{{} bytes}}", shape.size),
         }
     }
@@ -127,6 +128,7 @@ fn write_intrinsic(f: &mut Formatter, intrinsic: Intrinsic, globals: &Globals) -
     match intrinsic {
         Intrinsic::VaArg(signature) => write!(f, "vaarg {}", globals.signatures[signature]),
         Intrinsic::Assembly(id) => write!(f, "assembly {:?}", globals.assemblies[id].template),
+        Intrinsic::Release(slot) => write!(f, "release {slot}"),
         Intrinsic::Atomic(Atomic::Update(update)) => write!(f, "atomic.{}", mnemonic(update)),
         Intrinsic::Atomic(atomic) => write!(f, "atomic.{}", mnemonic(atomic)),
         _ => f.write_str(&mnemonic(intrinsic)),
@@ -256,6 +258,10 @@ impl Display for Module {
                 SymbolKind::Alias(target) => {
                     write_linkage(f, symbol)?;
                     writeln!(f, "alias @{} = {}", symbol.name, name(*target, globals))?;
+                }
+                SymbolKind::Resolved(resolver) => {
+                    write_linkage(f, symbol)?;
+                    writeln!(f, "resolved @{} = {}", symbol.name, name(*resolver, globals))?;
                 }
                 SymbolKind::Function | SymbolKind::Data(None) => {}
             }

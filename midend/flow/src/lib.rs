@@ -7,25 +7,31 @@
 //!
 //! This crate knows no C syntax, no VSDG and no Cranelift type.
 
+pub mod abi;
 pub mod analysis;
 mod assembly;
+mod attributes;
 mod call;
 pub mod debug;
 mod display;
 pub mod evaluate;
+mod floating;
 mod function;
 pub mod interpret;
 mod memory;
 mod module;
 mod op;
 mod position;
+mod routine;
 mod stack;
 mod target;
 mod types;
 mod verify;
 
 pub use assembly::{Assembly, AssemblyId, AssemblyOperand, OperandRole};
+pub use attributes::{Attributes, Canary, Complaint, ThreadModel};
 pub use call::{Call, Callee, Effects, Part, Passing, Shape, Signature, SignatureId};
+pub use floating::FloatRules;
 pub use function::{
     Block, BlockId, Case, Function, Inlining, Inst, Likely, Param, Reg, Slot, SlotId, Terminator,
 };
@@ -35,6 +41,7 @@ pub use module::{
 };
 pub use op::{Atomic, AtomicUpdate, Binary, Compare, Convert, Intrinsic, Op, Overflow, Unary};
 pub use position::{Locate, Location, Pos};
+pub use routine::Routine;
 pub use stack::with_stack;
 pub use target::{Features, Target};
 pub use types::Type;

@@ -1,9 +1,9 @@
 //! A translation unit: its symbols, static data and functions.
 
-use cranelift_entity::{PrimaryMap, entity_impl};
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
-use crate::{Assembly, AssemblyId, Function, Pos, Signature, SignatureId, debug};
+use crate::{Assembly, AssemblyId, Attributes, Function, Pos, Signature, SignatureId, debug};
 
 /// One translation unit.
 #[derive(Clone, Debug, Default)]
@@ -19,6 +19,8 @@ pub struct Module {
 pub struct Globals {
     /// Functions and static objects, defined here or elsewhere. Their names are distinct.
     pub symbols: PrimaryMap<SymbolId, Symbol>,
+    /// What else is said of each symbol.
+    pub attributes: SecondaryMap<SymbolId, Attributes>,
     /// The signatures in use, each once; add to them with [`Globals::signature`].
     pub signatures: PrimaryMap<SignatureId, Signature>,
     /// The `asm` statements inside functions.
@@ -98,6 +100,8 @@ pub enum SymbolKind {
     Data(Option<Data>),
     /// Another name for a symbol that is defined here.
     Alias(SymbolId),
+    /// The function whose address another, defined here, gives when the program is loaded.
+    Resolved(SymbolId),
 }
 
 /// How the linker resolves a name.

@@ -239,6 +239,9 @@ pub enum Intrinsic {
     Assembly(AssemblyId),
     /// A sequentially consistent operation on an integer of at most 64 bits.
     Atomic(Atomic),
+    /// Emits nothing, but ends the life of the object in a slot: no pointer to it is used again.
+    /// The next use of the slot's own address begins the life of another.
+    Release(SlotId),
 }
 
 /// Atomic operations.

@@ -14,7 +14,7 @@ use cranelift_entity::EntitySet;
 
 use crate::{
     Atomic, Binary, Block, Call, Callee, Case, Compare, Convert, Function, Globals, Inst,
-    Intrinsic, Module, Op, Overflow, Passing, Reg, Signature, SymbolKind, Terminator, Type, Unary,
+    Intrinsic, Module, Op, Overflow, Reg, Signature, SymbolKind, Terminator, Type, Unary,
 };
 
 const POINTER: Type = Type::POINTER;
@@ -80,7 +80,7 @@ impl Checker<'_> {
         for &arg in &inst.args {
             operands.push(self.type_of(arg)?);
         }
-        if let Op::Slot(slot) = inst.op {
+        if let Op::Slot(slot) | Op::Intrinsic(Intrinsic::Release(slot)) = inst.op {
             require(self.function.slots.is_valid(slot), "the slot does not exist")?;
         }
         let result = inst.dest.map(|dest| self.type_of(dest)).transpose()?;
@@ -102,7 +102,7 @@ impl Checker<'_> {
             }
             (Terminator::Switch { .. }, _) => Err("the switch is not on an i32 or i64".to_owned()),
             (Terminator::Return(_), _) => require(
-                operand == result_type(self.signature),
+                operand == self.signature.result_type(),
                 "the value returned differs from the signature",
             ),
             (Terminator::Jump(_) | Terminator::Unreachable, _) => Ok(()),
@@ -120,18 +120,8 @@ fn verify_cases(cases: &[Case], targets: usize, ty: Type) -> Result<(), String> 
 
 /// The types of the registers that carry the result's address, if any, and the arguments.
 fn operand_types(signature: &Signature) -> impl Iterator<Item = Type> {
-    let params = signature.params.iter().map(|param| match *param {
-        Passing::Scalar(ty) => ty,
-        Passing::Aggregate(_) => POINTER,
-    });
+    let params = signature.params.iter().map(|param| param.value_type().unwrap_or(POINTER));
     signature.returns_aggregate().then_some(POINTER).into_iter().chain(params)
-}
-
-fn result_type(signature: &Signature) -> Option<Type> {
-    match signature.result {
-        Some(Passing::Scalar(ty)) => Some(ty),
-        _ => None,
-    }
 }
 
 /// Checks that `op` can take `operands` and give `result`.
@@ -226,7 +216,7 @@ fn call_fits(call: Call, operands: &[Type], result: Option<Type>, globals: &Glob
         Callee::Direct(_) => None,
         Callee::Indirect => Some(POINTER),
     };
-    result == result_type(signature)
+    result == signature.result_type()
         && target.into_iter().chain(operand_types(signature)).eq(operands.iter().copied())
 }
 
@@ -244,6 +234,7 @@ fn intrinsic_fits(
         | (StackAllocate, [Type::I64], Some(POINTER))
         | (StackSave | FrameAddress | ReturnAddress, [], Some(POINTER))
         | (Prefetch, [POINTER], None)
+        | (Release(_), [], None)
         | (Barrier, _, None) => true,
         (VaArg(signature), [POINTER], Some(POINTER)) => {
             globals.signatures.get(signature).is_some_and(|signature| signature.params.len() == 1)

@@ -1,9 +1,7 @@
 //! The call graph, and questions about single calls.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use vsdgc_flow::{
-    Call, Callee, Effects, Function, Globals, Inst, Op, Passing, Signature, SymbolId,
-};
+use vsdgc_flow::{Call, Callee, Effects, Function, Globals, Inst, Op, Signature, SymbolId};
 
 use super::unused::symbols_escaping_from_globals;
 
@@ -43,11 +41,7 @@ pub(super) fn fits(call: Call, callee: &Function, globals: &Globals) -> bool {
 }
 
 pub(super) fn passes_only_scalars(signature: &Signature) -> bool {
-    signature
-        .params
-        .iter()
-        .chain(&signature.result)
-        .all(|passing| matches!(passing, Passing::Scalar(_)))
+    signature.params.iter().chain(&signature.result).all(|passing| passing.value_type().is_some())
 }
 
 /// The position of each defined function in a module's list.

@@ -4,7 +4,7 @@
 //! The computations that this makes dead are left for the VSDG to drop.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use vsdgc_flow::{Call, Function, Op, Passing, Reg, SignatureId, SymbolId, Terminator};
+use vsdgc_flow::{Call, Function, Op, Reg, SignatureId, SymbolId, Terminator};
 
 use super::calls::{Directory, direct_call};
 use super::unit::Unit;
@@ -70,7 +70,7 @@ fn reduction(
     let params = function.params.iter().enumerate();
     let kept: Vec<_> =
         params.map(|(index, param)| index < hidden || read.contains(param.reg)).collect();
-    let drops_result = !result_is_used && matches!(signature.result, Some(Passing::Scalar(_)));
+    let drops_result = !result_is_used && signature.result_type().is_some();
     let dropped = kept.iter().filter(|&&is_kept| !is_kept).count() + usize::from(drops_result);
     if dropped == 0 || signature.variadic || !unit.allows(Pass::DeadArguments, function.symbol) {
         return None;

@@ -47,6 +47,7 @@ impl<'a> Scale<'a> {
         let is_constant = |reg| self.constants.get(reg).is_some();
         match inst.op {
             Op::Const(_) | Op::Undefined | Op::Symbol(_) | Op::Slot(_) => 0,
+            Op::Intrinsic(Intrinsic::Release(_)) => 0,
             Op::Binary(..) if inst.dest.is_some_and(is_constant) => 0,
             Op::Copy
             | Op::Convert(Convert::Truncate | Convert::ZeroExtend | Convert::SignExtend) => {

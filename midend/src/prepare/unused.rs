@@ -58,7 +58,7 @@ fn pinned_symbols(globals: &Globals) -> EntitySet<SymbolId> {
         if symbol.used || !matches!(symbol.linkage, Linkage::Internal | Linkage::InlineOnly) {
             pinned.insert(id);
         }
-        if let SymbolKind::Alias(target) = symbol.kind {
+        if let SymbolKind::Alias(target) | SymbolKind::Resolved(target) = symbol.kind {
             pinned.extend([id, target]);
         }
     }

@@ -9,10 +9,10 @@ use super::colour::Colouring;
 use super::interference::{Graph, Live};
 use super::program::{Action, Place, Program, Status, Step, Variable};
 use super::webs::CALL_TARGET;
-use crate::abi::STACK_ALIGN;
 use crate::machine::code::{Code, Inst, address};
 use crate::machine::effects::{Registers, resized};
 use crate::machine::forms::reading_memory;
+use vsdgc_flow::abi::STACK_ALIGN;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Home {

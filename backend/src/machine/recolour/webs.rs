@@ -9,12 +9,12 @@ use vsdgc_flow::{BlockId, Function};
 
 use super::program::{Action, Block, Facts, Operand, Place, Program, Step, Variable};
 use super::weave::{Location, Weaver};
-use crate::abi::{ARGUMENT_REGISTERS, RESULT_REGISTERS};
 use crate::machine::code::{Code, Exit, Inst};
 use crate::machine::effects::{self, Effects, Registers, resized};
 use crate::machine::forms::{as_copy, may_read_memory, renamable_operands};
 use crate::machine::frequency::Frequencies;
 use crate::notes::Notes;
+use vsdgc_flow::abi::{ARGUMENT_REGISTERS, RESULT_REGISTERS};
 
 /// An indirect call's target goes here, where no argument does.
 pub(super) const CALL_TARGET: Register = Register::R11;

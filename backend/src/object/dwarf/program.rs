@@ -11,9 +11,9 @@ use vsdgc_flow::{Linkage, Pos, SymbolId};
 use super::lines::Lines;
 use super::types::{Types, set_name};
 use super::{PlacedFunction, SectionWriter, Targets, encoding, unwritable};
-use crate::abi::STACK_ALIGN;
 use crate::object::{Address, Label, LabelId, LabelKind, Target, Unit};
 use crate::{CompiledFunction, Error, Source};
+use vsdgc_flow::abi::STACK_ALIGN;
 
 const VERSION: u16 = 4;
 

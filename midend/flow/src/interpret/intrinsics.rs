@@ -10,7 +10,7 @@ const CELL_SIZE: u64 = 16;
 
 fn room_for(passing: &Passing) -> u64 {
     match passing {
-        Passing::Scalar(_) => CELL_SIZE,
+        Passing::Scalar(_) | Passing::Pair(_) => CELL_SIZE,
         Passing::Aggregate(shape) => shape.size.next_multiple_of(CELL_SIZE),
     }
 }
@@ -49,7 +49,10 @@ impl Machine<'_> {
                     self.memory.release(address)?;
                 }
             }
-            Intrinsic::Barrier | Intrinsic::Prefetch | Intrinsic::Atomic(Atomic::Fence) => {}
+            Intrinsic::Barrier
+            | Intrinsic::Prefetch
+            | Intrinsic::Release(_)
+            | Intrinsic::Atomic(Atomic::Fence) => {}
             Intrinsic::Atomic(atomic) => {
                 return self.atomic(atomic, result.unwrap_or_else(|| operands[1]), args);
             }
@@ -68,6 +71,7 @@ impl Machine<'_> {
         for &(passing, value) in unnamed {
             match passing {
                 Passing::Scalar(ty) => self.memory.store(next, *ty, value)?,
+                Passing::Pair(_) => self.memory.store(next, Type::I128, value)?,
                 Passing::Aggregate(shape) => self.memory.copy(next, value as u64, shape.size)?,
             }
             next += room_for(passing);

@@ -8,9 +8,7 @@
 //! The tests have no effects, so when they fail the whole callee runs from its start. It is done for
 //! calls in loops, and for recursive calls, of which half in a walk of a tree find it empty.
 
-use vsdgc_flow::{
-    Block, BlockId, Call, Callee, Effects, Function, Inlining, Inst, Op, Passing, Terminator,
-};
+use vsdgc_flow::{Block, BlockId, Call, Callee, Effects, Function, Inlining, Inst, Op, Terminator};
 
 use super::splice::splice;
 use crate::Pass;
@@ -90,10 +88,7 @@ fn head(function: &Function, unit: &mut Unit) -> Option<Function> {
     };
     head.blocks[Function::ENTRY].terminator = Terminator::Jump(start);
 
-    let result = match signature.result {
-        Some(Passing::Scalar(ty)) => Some(head.regs.push(ty)),
-        _ => None,
-    };
+    let result = signature.result_type().map(|ty| head.regs.push(ty));
     let call = Call {
         callee: Callee::Direct(function.symbol),
         signature: function.signature,

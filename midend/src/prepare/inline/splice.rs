@@ -2,8 +2,8 @@
 
 use cranelift_entity::EntityRef;
 use vsdgc_flow::{
-    Block, BlockId, Function, Globals, Inst, Intrinsic, Op, Passing, Reg, Slot, SlotId, Terminator,
-    Type,
+    Block, BlockId, Function, Globals, Inst, Intrinsic, Op, Passing, Pos, Reg, Slot, SlotId,
+    Terminator, Type,
 };
 
 use crate::prepare::calls::returns_twice;
@@ -23,7 +23,10 @@ pub(super) fn can_be_spliced(body: &Function) -> bool {
 }
 
 /// Replaces the call at `site`, which fits `body`. The sites before it stay valid.
-pub(super) fn splice(caller: &mut Function, site: Site, body: &Function, globals: &Globals) {
+pub(super) fn splice(caller: &mut Function, site: Site, body: &Function, globals: &mut Globals) {
+    let needs = globals.attributes[body.symbol].clone();
+    globals.attributes[caller.symbol].absorb(&needs);
+
     let block = &mut caller.blocks[site.block];
     let rest = Block {
         insts: block.insts.split_off(site.index() + 1),
@@ -51,6 +54,11 @@ pub(super) fn splice(caller: &mut Function, site: Site, body: &Function, globals
     pass_arguments(caller, site.block, &call, body, shift, globals);
     caller.blocks[site.block].terminator = Terminator::Jump(shift.target(Function::ENTRY));
     caller.blocks[site.block].pos = call.pos;
+
+    let release = |slot| Op::Intrinsic(Intrinsic::Release(slot));
+    let slots = caller.slots.keys().skip(shift.slots);
+    let releases = slots.map(|slot| Inst::new(None, release(slot), &[], Pos::NONE));
+    caller.blocks[rest].insts.splice(..0, releases);
 }
 
 fn pass_arguments(
@@ -67,7 +75,9 @@ fn pass_arguments(
     for ((param, &arg), passing) in body.params.iter().zip(&call.args).zip(passings) {
         let param = shift.reg(param.reg);
         match passing {
-            Passing::Scalar(_) => Emitter::at_end(caller, block, call.pos).assign(param, arg),
+            Passing::Scalar(_) | Passing::Pair(_) => {
+                Emitter::at_end(caller, block, call.pos).assign(param, arg)
+            }
             Passing::Aggregate(shape) => {
                 let slot = caller.slots.push(Slot { size: shape.size as u32, align: shape.align });
                 let mut emitter = Emitter::at_end(caller, block, call.pos);
@@ -100,7 +110,7 @@ impl Shift {
         let mut block = original.clone();
         for inst in &mut block.insts {
             inst.args.iter_mut().chain(&mut inst.dest).for_each(|reg| *reg = self.reg(*reg));
-            if let Op::Slot(slot) = &mut inst.op {
+            if let Op::Slot(slot) | Op::Intrinsic(Intrinsic::Release(slot)) = &mut inst.op {
                 *slot = SlotId::new(self.slots + slot.index());
             }
         }

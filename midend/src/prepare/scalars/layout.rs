@@ -95,7 +95,7 @@ pub(super) fn passed_bytes(inst: &Inst, position: usize, globals: &Globals) -> O
     let params = &globals.signatures[call.signature].params;
     match &params[position.checked_sub(inst.args.len() - params.len())?] {
         Passing::Aggregate(shape) => Some(shape.size),
-        Passing::Scalar(_) => None,
+        Passing::Scalar(_) | Passing::Pair(_) => None,
     }
 }
 

@@ -3,7 +3,7 @@
 
 use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
 use vsdgc_flow::analysis::Lists;
-use vsdgc_flow::{Function, Inst, Op, Reg};
+use vsdgc_flow::{Block, Function, Inst, Intrinsic, Op, Reg, SlotId};
 
 /// `function` assigns each register at most once; `flows` says which variables reach which.
 pub(super) fn sweep(function: &mut Function, flows: &[(Reg, Reg)]) {
@@ -33,6 +33,17 @@ pub(super) fn sweep(function: &mut Function, flows: &[(Reg, Reg)]) {
         }
         block.terminator.operand_mut().map(&mut renumber_reg);
     }
+    if !old_slots.is_empty() {
+        blocks.values_mut().for_each(|block| renumber_releases(block, &slot_numbers));
+    }
+}
+
+/// A release does not keep its slot alive, and goes with it.
+fn renumber_releases(block: &mut Block, numbers: &SecondaryMap<SlotId, Option<SlotId>>) {
+    block.insts.retain_mut(|inst| match &mut inst.op {
+        Op::Intrinsic(Intrinsic::Release(slot)) => numbers[*slot].map(|new| *slot = new).is_some(),
+        _ => true,
+    });
 }
 
 /// The new name of `key`, which moves from `old` to `new` when it is first seen.

@@ -18,7 +18,9 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use vsdgc_flow::analysis::{Dominators, Edges, Lists, LoopId, Loops};
-use vsdgc_flow::{BlockId, Function, Inst, Likely, Op, Pos, Reg, Terminator, with_stack};
+use vsdgc_flow::{
+    BlockId, Function, Inst, Intrinsic, Likely, Op, Pos, Reg, Terminator, with_stack,
+};
 
 use super::choices::Choices;
 use super::rename::Merges;
@@ -224,6 +226,10 @@ impl Gating<'_, '_> {
     }
 
     fn instruction(&mut self, inst: &Inst, state: NodeId) -> NodeId {
+        // The graph may reorder the accesses of two slots, so their lives no longer tell anything.
+        if let Op::Intrinsic(Intrinsic::Release(_)) = inst.op {
+            return state;
+        }
         self.graph.pos = inst.pos;
         let args: Values = inst.args.iter().map(|&arg| self.read(arg)).collect();
         let result = inst.dest.map(|dest| self.function.regs[dest]);

@@ -1,41 +1,47 @@
 //! The System V x86-64 calling convention: where each argument and result travels.
 //!
-//! Cranelift is shown only the pieces that travel in registers, which it assigns in order within
-//! each bank. Classifying aggregates and laying out the stack arguments happen here, after §3.2.3
-//! of "System V Application Binary Interface, AMD64 Architecture Processor Supplement".
+//! Aggregates are classified and stack arguments laid out after §3.2.3 of "System V Application
+//! Binary Interface, AMD64 Architecture Processor Supplement". The pieces that travel in registers
+//! take them in order within each bank.
 
 use smallvec::{SmallVec, smallvec};
-use vsdgc_flow::{Part, Passing, Shape, Signature, Type};
+
+use crate::{Part, Passing, Shape, Signature, Type};
 
 /// The registers that can carry arguments.
-pub(crate) const ARGUMENT_REGISTERS: RegisterCount =
-    RegisterCount { integer: 6, vector: 8, x87: 0 };
+pub const ARGUMENT_REGISTERS: RegisterCount = RegisterCount { integer: 6, vector: 8, x87: 0 };
 
-/// The registers in which Cranelift takes results to arrive.
-pub(crate) const RESULT_REGISTERS: RegisterCount = RegisterCount { integer: 2, vector: 2, x87: 0 };
+/// The registers that can carry results, but for those of the x87.
+pub const RESULT_REGISTERS: RegisterCount = RegisterCount { integer: 2, vector: 2, x87: 0 };
 
 /// The stack pointer's alignment at every call.
-pub(crate) const STACK_ALIGN: u32 = 16;
+pub const STACK_ALIGN: u32 = 16;
 
 /// A kind of register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Bank {
+pub enum Bank {
+    /// The general registers.
     Integer,
+    /// The `xmm` registers.
     Vector,
+    /// The stack of the x87.
     X87,
 }
 
 /// How many registers of each bank something takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct RegisterCount {
+pub struct RegisterCount {
+    /// Of [`Bank::Integer`].
     pub integer: u8,
+    /// Of [`Bank::Vector`].
     pub vector: u8,
+    /// Of [`Bank::X87`].
     pub x87: u8,
 }
 
 impl RegisterCount {
     /// This count and one register more for each of `pieces`.
-    pub(crate) fn with(mut self, pieces: &[Piece]) -> RegisterCount {
+    pub fn with(mut self, pieces: &[Piece]) -> RegisterCount {
         for piece in pieces {
             match piece.bank {
                 Bank::Integer => self.integer += 1,
@@ -53,17 +59,22 @@ impl RegisterCount {
 
 /// The bytes of a value that travel in one register.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Piece {
+pub struct Piece {
+    /// The kind of register.
     pub bank: Bank,
+    /// Where the bytes start.
     pub offset: u32,
+    /// How many there are.
     pub bytes: u32,
 }
 
-pub(crate) type Pieces = SmallVec<[Piece; 2]>;
+/// The pieces of one value, in order.
+pub type Pieces = SmallVec<[Piece; 2]>;
 
 /// Where an argument travels.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Place {
+pub enum Place {
+    /// In the next free registers.
     Registers(Pieces),
     /// At this distance above the caller's stack pointer.
     Stack(u64),
@@ -71,18 +82,22 @@ pub(crate) enum Place {
 
 /// Where everything in a signature travels.
 #[derive(Debug)]
-pub(crate) struct Convention {
+pub struct Convention {
     /// The result's pieces, or `None` if the caller passes an address for it, which comes back.
     pub result: Option<Pieces>,
+    /// The place of each argument.
     pub params: Vec<Place>,
     /// The argument registers taken.
     pub registers: RegisterCount,
+    /// The room that the arguments on the stack take.
     pub stack_bytes: u64,
+    /// The alignment that they need.
     pub stack_align: u32,
 }
 
 impl Convention {
-    pub(crate) fn new(signature: &Signature) -> Convention {
+    /// Places the result and the arguments of `signature`.
+    pub fn new(signature: &Signature) -> Convention {
         let result = signature.result.as_ref().map_or(Some(Pieces::new()), classify);
         let mut convention = Convention {
             registers: RegisterCount { integer: result.is_none().into(), ..Default::default() },
@@ -99,7 +114,7 @@ impl Convention {
     }
 
     /// The registers that hold something on return.
-    pub(crate) fn result_registers(&self) -> RegisterCount {
+    pub fn result_registers(&self) -> RegisterCount {
         let address = [Piece { bank: Bank::Integer, offset: 0, bytes: 8 }];
         RegisterCount::default().with(self.result.as_deref().unwrap_or(&address))
     }
@@ -118,14 +133,15 @@ impl Convention {
 }
 
 /// The pieces of an argument, if all of them find a register once `taken` are gone.
-pub(crate) fn argument_pieces(param: &Passing, taken: RegisterCount) -> Option<Pieces> {
+pub fn argument_pieces(param: &Passing, taken: RegisterCount) -> Option<Pieces> {
     classify(param).filter(|pieces| taken.with(pieces).fits(ARGUMENT_REGISTERS))
 }
 
 /// The size and alignment of an argument on the stack.
-pub(crate) fn stack_extent(param: &Passing) -> (u64, u32) {
+pub fn stack_extent(param: &Passing) -> (u64, u32) {
     let (size, align) = match param {
         Passing::Scalar(ty) => (ty.bytes().into(), ty.bytes()),
+        Passing::Pair(_) => (16, 8),
         Passing::Aggregate(shape) => (shape.size, shape.align),
     };
     (size.next_multiple_of(8), align.max(8))
@@ -134,13 +150,16 @@ pub(crate) fn stack_extent(param: &Passing) -> (u64, u32) {
 /// The pieces of a value, or `None` if it belongs in memory.
 fn classify(passing: &Passing) -> Option<Pieces> {
     let piece = |bank, offset, bytes| Piece { bank, offset, bytes };
+    let scalar = |ty: Type, offset| {
+        piece(if ty.is_float() { Bank::Vector } else { Bank::Integer }, offset, ty.bytes())
+    };
     Some(match *passing {
         Passing::Scalar(Type::I128) => {
             smallvec![piece(Bank::Integer, 0, 8), piece(Bank::Integer, 8, 8)]
         }
         Passing::Scalar(Type::F80) => smallvec![piece(Bank::X87, 0, 16)],
-        Passing::Scalar(ty) if ty.is_float() => smallvec![piece(Bank::Vector, 0, ty.bytes())],
-        Passing::Scalar(ty) => smallvec![piece(Bank::Integer, 0, ty.bytes())],
+        Passing::Scalar(ty) => smallvec![scalar(ty, 0)],
+        Passing::Pair([low, high]) => smallvec![scalar(low, 0), scalar(high, 8)],
         Passing::Aggregate(Shape { complex: true, ref groups, .. })
             if groups.iter().flatten().any(|part| matches!(part, Part::Scalar(_, Type::F80))) =>
         {

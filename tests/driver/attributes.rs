@@ -1,0 +1,1 @@
+//! Attributes and pragmas whose effect shows in the object file or the messages.

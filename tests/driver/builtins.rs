@@ -1,0 +1,1 @@
+//! Builtins whose effect shows in the object file or the messages.

@@ -1,0 +1,1 @@
+//! Canaries, stack probes, branch protection and fortified calls.

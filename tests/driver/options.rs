@@ -1,0 +1,1 @@
+//! Options that change what is compiled, and those that are refused or ignored.

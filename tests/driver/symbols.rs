@@ -1,0 +1,1 @@
+//! Sections, symbols and thread-local models in the object file.
