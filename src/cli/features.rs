@@ -4,8 +4,8 @@
 //! passes. Those that change what a program means, or promise code that we do not emit, are either
 //! implemented or refused.
 
-use vsdgc_flow::Visibility;
-use vsdgc_frontend::Pic;
+use vsdgc_flow::{ThreadModel, Visibility};
+use vsdgc_frontend::{AutomaticValue, Pic};
 
 use super::parser::{choose, unsupported};
 use super::{Options, Product};
@@ -31,7 +31,6 @@ const UNSUPPORTED: &[&str] = &[
     "plugin",
     "profile-arcs",
     "profile-generate",
-    "rounding-math",
     "sanitize=",
     "sanitize-coverage",
     "short-wchar",
@@ -41,7 +40,6 @@ const UNSUPPORTED: &[&str] = &[
     "sso-struct",
     "test-coverage",
     "trapv",
-    "trivial-auto-var-init",
     "unsigned-bitfields",
 ];
 
@@ -59,7 +57,10 @@ pub(super) fn apply(text: &str, options: &mut Options) -> Result<()> {
 }
 
 fn switch(name: &str, on: bool, options: &mut Options) {
-    let frontend = &mut options.frontend;
+    let Options { frontend, codegen, .. } = options;
+    if frontend.switch(name, on) {
+        return;
+    }
     let source = &mut frontend.source;
     match name {
         "syntax-only" if on => options.product = options.product.min(Product::Nothing),
@@ -72,17 +73,19 @@ fn switch(name: &str, on: bool, options: &mut Options) {
         "freestanding" => (source.freestanding, frontend.builtins) = (on, !on),
         "hosted" => (source.freestanding, frontend.builtins) = (!on, on),
         "builtin" => frontend.builtins = on,
-        "wrapv" => frontend.wrapping = on,
-        "strict-overflow" => frontend.wrapping = !on,
-        "strict-aliasing" => frontend.strict_aliasing = on,
-        "math-errno" => frontend.math_errno = on,
-        "fast-math" => frontend.math_errno = !on,
+        "toplevel-reorder" => frontend.reorder = on,
+        "keep-inline-functions" => frontend.keep_inline_functions = on,
+        "keep-static-functions" => frontend.keep_static_functions = on,
+        "zero-initialized-in-bss" => frontend.zeros_in_bss = on,
+        "stack-clash-protection" | "stack-check" => codegen.stack_probes = on,
+        "cf-protection" => (codegen.branch_protection, codegen.return_protection) = (on, on),
+        "plt" => codegen.no_linkage_table = !on,
+        "align-functions" => codegen.function_alignment = on.then_some(16),
         "common" => frontend.common = on,
         "short-enums" => frontend.short_enums = on,
         "diagnostics-color" | "color-diagnostics" => frontend.colour = on,
-        "function-sections" => options.codegen.function_sections = on,
-        "data-sections" => options.codegen.data_sections = on,
-        "omit-frame-pointer" => options.codegen.frame_pointers = !on,
+        "function-sections" => codegen.function_sections = on,
+        "data-sections" => codegen.data_sections = on,
         _ if !on => {
             frontend.unknown_functions.extend(name.strip_prefix("builtin-").map(Into::into))
         }
@@ -101,6 +104,32 @@ fn set(name: &str, value: &str, options: &mut Options) -> Result<()> {
                 (Visibility::Hidden, "internal"),
             ];
             frontend.visibility = choose("visibility", value, &visibilities)?;
+        }
+        "trivial-auto-var-init" => {
+            let values = [
+                (AutomaticValue::Uninitialized, "uninitialized"),
+                (AutomaticValue::Zero, "zero"),
+                (AutomaticValue::Pattern, "pattern"),
+            ];
+            frontend.automatic_value = choose("initial value", value, &values)?;
+        }
+        "stack-check" => options.codegen.stack_probes = value != "no",
+        "cf-protection" => {
+            options.codegen.branch_protection = matches!(value, "full" | "branch");
+            options.codegen.return_protection = matches!(value, "full" | "return");
+        }
+        "align-functions" => {
+            let bytes = value.split(':').next().and_then(|it| it.parse::<u32>().ok());
+            options.codegen.function_alignment = bytes.and_then(u32::checked_next_power_of_two);
+        }
+        "tls-model" => {
+            let models = [
+                (ThreadModel::GlobalDynamic, "global-dynamic"),
+                (ThreadModel::LocalDynamic, "local-dynamic"),
+                (ThreadModel::InitialExec, "initial-exec"),
+                (ThreadModel::LocalExec, "local-exec"),
+            ];
+            options.codegen.thread_model = Some(choose("model", value, &models)?);
         }
         "diagnostics-color" => {
             let choices = [(true, "always"), (false, "never"), (terminal_has_colour(), "auto")];

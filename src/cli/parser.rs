@@ -206,9 +206,21 @@ impl Parser {
             "-Wp," => value.split(',').for_each(|argument| self.for_preprocessor(argument)),
             "-Xpreprocessor" => self.for_preprocessor(value),
 
-            "-O" => self.goal = goal(value)?,
+            "-O" => {
+                self.goal = goal(value)?;
+                if value == "fast" {
+                    options.frontend.switch("fast-math", true);
+                }
+            }
             "-f" => features::apply(value, options)?,
-            "-m" => self.machine.apply(value)?,
+            "-m" => match value.strip_prefix("no-").map_or((value, true), |name| (name, false)) {
+                ("stackrealign", on) => options.frontend.realign_stack = on,
+                ("incoming-stack-boundary=3", _) => options.frontend.realign_stack = true,
+                ("red-zone", on) => options.codegen.no_red_zone = !on,
+                ("ms-bitfields", on) => options.frontend.microsoft_layout = on,
+                ("cx16", on) => options.frontend.wide_exchange = on,
+                _ => self.machine.apply(value)?,
+            },
             "-g" => options.frontend.debug = wants_debug(value).unwrap_or(options.frontend.debug),
             "--target" | "-target" => {
                 options.settings.target = machine::target(value, &options.settings.target)?;
@@ -282,6 +294,8 @@ impl Parser {
             baseline: self.baseline,
             verify: settings.verify,
             debug: options.frontend.debug,
+            frame_pointers: options.frontend.frame_pointers,
+            assembler_arguments: options.assembler_arguments.clone(),
             keep_clif: options.emit.contains(&Stage::Clif),
             ..options.codegen
         };
