@@ -149,6 +149,7 @@ impl Signature {
 
 impl Specimen for Signature {
     const BATCH: usize = 50;
+    const TAKES_OPTIONS: bool = true;
 
     fn generate(seed: u64) -> io::Result<Signature> {
         Ok(Signature::new(seed))

@@ -10,8 +10,8 @@ use crate::process::{self, Limits, Outcome};
 
 pub(crate) const CASE_FILE: &str = "case.c";
 
-/// The arguments with which gcc builds its half of a split case.
-pub(super) const PARTNER_ARGUMENTS: &[&str] = &["-DPARTNER", "-c", CASE_FILE, "-o", "partner.o"];
+/// Starts the first line of a case that needs compiler options, so that a saved file is complete.
+const OPTIONS_HEADING: &str = "// Options: ";
 
 /// One file of C.
 #[derive(Clone)]
@@ -30,36 +30,54 @@ impl Case {
         Case { source, is_split: true }
     }
 
+    /// This case, to be built with `options` by every compiler.
+    pub(super) fn with_options(mut self, options: &[String]) -> Case {
+        if !options.is_empty() {
+            self.source.insert_str(0, &format!("{OPTIONS_HEADING}{}\n", options.join(" ")));
+        }
+        self
+    }
+
+    fn options(&self) -> impl Iterator<Item = &str> {
+        let line = self.source.strip_prefix(OPTIONS_HEADING).and_then(|rest| rest.lines().next());
+        line.unwrap_or_default().split_whitespace()
+    }
+
     /// The arguments that build the executable `program`.
-    pub(super) fn build_arguments(&self) -> &'static [&'static str] {
-        let arguments = &["-o", "program", CASE_FILE, "partner.o"];
-        if self.is_split { arguments } else { &arguments[..3] }
+    pub(super) fn build_arguments(&self) -> Vec<&str> {
+        let partner = self.is_split.then_some("partner.o");
+        self.options().chain(["-o", "program", CASE_FILE]).chain(partner).chain(["-lm"]).collect()
+    }
+
+    /// The arguments with which gcc builds its half of a split case.
+    pub(super) fn partner_arguments(&self) -> Vec<&str> {
+        self.options().chain(["-DPARTNER", "-c", CASE_FILE, "-o", "partner.o"]).collect()
     }
 }
 
 /// A case in a folder of its own.
-pub(super) struct Workbench {
+pub(super) struct Workbench<'c> {
     folder: TempDir,
-    build_arguments: &'static [&'static str],
+    case: &'c Case,
 }
 
-impl Workbench {
+impl<'c> Workbench<'c> {
     /// It is a failure, of the case, if gcc cannot compile its half.
-    pub(super) fn new(case: &Case) -> io::Result<Result<Workbench, Failure>> {
+    pub(super) fn new(case: &'c Case) -> io::Result<Result<Self, Failure>> {
         let folder = tempfile::tempdir()?;
         std::fs::write(folder.path().join(CASE_FILE), &case.source)?;
         let [gcc, _] = Compiler::strict_references();
         if case.is_split
-            && let Err(failure) = gcc.run(folder.path(), PARTNER_ARGUMENTS)?
+            && let Err(failure) = gcc.run(folder.path(), &case.partner_arguments())?
         {
             return Ok(Err(failure));
         }
-        Ok(Ok(Workbench { folder, build_arguments: case.build_arguments() }))
+        Ok(Ok(Workbench { folder, case }))
     }
 
     /// Builds the case, and gives the compiler's messages.
     pub(super) fn build(&self, compiler: &Compiler) -> io::Result<Result<String, Failure>> {
-        compiler.run(self.folder.path(), self.build_arguments)
+        compiler.run(self.folder.path(), &self.case.build_arguments())
     }
 
     /// Runs what was last built.
@@ -67,5 +85,17 @@ impl Workbench {
         let mut command = Command::new("./program");
         command.current_dir(&self.folder).env("ASAN_OPTIONS", "detect_leaks=0");
         process::run(&mut command, limits)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn options_are_read_back_from_the_text() {
+        let options = ["-fPIC", "-g"].map(String::from);
+        let saved = Case::whole("int main() {}\n".to_owned()).with_options(&options).source;
+        assert_eq!(Case::whole(saved).build_arguments()[..3], ["-fPIC", "-g", "-o"]);
     }
 }

@@ -2,12 +2,14 @@
 //!
 //! Starting a compiler and a linker costs more than compiling a small program, so programs are
 //! judged many to a file. A file that fails is halved until single programs do. Program `n` of a
-//! campaign is made from its seed plus `n`, whatever the batches and threads.
+//! campaign is made from its seed plus `n`, whatever the batches and threads. A file starts at a
+//! seed that is a multiple of the batch size, so a program's seed also decides its file's options.
 
 mod blame;
 mod case;
 mod check;
 mod oracle;
+mod random_options;
 mod report;
 mod reproducer;
 mod runner;
@@ -31,7 +33,16 @@ pub(crate) trait Specimen: Sized {
     /// How many are judged in one file.
     const BATCH: usize;
 
+    /// Whether files are built with random compiler options.
+    const TAKES_OPTIONS: bool;
+
     fn generate(seed: u64) -> io::Result<Self>;
+
+    /// The random options of the file that holds the specimen made from `seed`.
+    fn options(seed: u64) -> Vec<String> {
+        let file = seed / Self::BATCH as u64;
+        if Self::TAKES_OPTIONS { random_options::draw(file) } else { Vec::new() }
+    }
 
     fn case(batch: &[Self]) -> Case;
 
@@ -54,7 +65,7 @@ impl Source {
     /// The text of the program that `seed` gives.
     pub fn program(self, seed: u64) -> io::Result<String> {
         fn text<S: Specimen>(seed: u64) -> io::Result<String> {
-            Ok(S::case(&[S::generate(seed)?]).source)
+            Ok(S::case(&[S::generate(seed)?]).with_options(&S::options(seed)).source)
         }
         match self {
             Source::Programs => text::<Program>(seed),
@@ -90,6 +101,9 @@ pub struct Options {
     /// The compiler under test.
     #[command(flatten)]
     pub subject: Subject,
+    /// Give the compilers no options drawn at random
+    #[arg(long)]
+    pub no_random_options: bool,
     /// Test the generator too: run every program under gcc -O2 and gcc's sanitizers
     #[arg(long)]
     pub audit: bool,

@@ -26,14 +26,14 @@ pub(super) enum Verdict {
 }
 
 /// A case whose right output is known.
-pub(super) struct Trial {
-    bench: Workbench,
+pub(super) struct Trial<'c> {
+    bench: Workbench<'c>,
     expected: Vec<u8>,
 }
 
-impl Trial {
+impl<'c> Trial<'c> {
     /// Learns the right output from gcc -O0. The error is the verdict on a case that has none.
-    pub(super) fn new(case: &Case) -> io::Result<Result<Trial, Verdict>> {
+    pub(super) fn new(case: &'c Case) -> io::Result<Result<Self, Verdict>> {
         let invalid = |detail| Ok(Err(Verdict::Invalid(format!("gcc -O0: {detail}"))));
         let bench = match Workbench::new(case)? {
             Ok(bench) => bench,
@@ -51,7 +51,7 @@ impl Trial {
         }
     }
 
-    pub(super) fn bench(&self) -> &Workbench {
+    pub(super) fn bench(&self) -> &Workbench<'c> {
         &self.bench
     }
 

@@ -3,7 +3,7 @@
 use std::io;
 use std::time::Instant;
 
-use super::case::{CASE_FILE, Case, PARTNER_ARGUMENTS, Workbench};
+use super::case::{CASE_FILE, Case, Workbench};
 use super::oracle::Trial;
 use crate::compiler::{Compiler, Failure, FailureKind};
 use crate::reduce::{self, Reducible};
@@ -11,6 +11,8 @@ use crate::reduce::{self, Reducible};
 pub(crate) struct Reproducer {
     pub(super) compiler: Compiler,
     pub(super) failure: Failure,
+    /// The random options of the failing case, which a reduced one keeps.
+    pub(super) options: Vec<String>,
 }
 
 /// `word` as a shell reads it back.
@@ -36,6 +38,7 @@ impl Reproducer {
         deadline: Instant,
         to_case: impl Fn(&T) -> Case,
     ) -> io::Result<Case> {
+        let to_case = |subject: &T| to_case(subject).with_options(&self.options);
         let reduced = reduce::reduce(subject, deadline, |smaller| self.recurs(&to_case(smaller)))?;
         Ok(to_case(&reduced))
     }
@@ -56,8 +59,8 @@ impl Reproducer {
     /// Shell commands that show the failure, in the folder that holds `case`.
     pub(super) fn commands(&self, case: &Case) -> String {
         let [gcc, _] = Compiler::strict_references();
-        let build = |compiler| command_line(compiler, case.build_arguments());
-        let partner = case.is_split.then(|| command_line(&gcc, PARTNER_ARGUMENTS) + "\n");
+        let build = |compiler| command_line(compiler, &case.build_arguments());
+        let partner = case.is_split.then(|| command_line(&gcc, &case.partner_arguments()) + "\n");
         format!(
             "{}{} && ./program > expected\n{} && ./program | diff expected -\n",
             partner.unwrap_or_default(),

@@ -46,8 +46,11 @@ impl<'o> Runner<'o> {
         let Options { count, seconds, jobs, .. } = *self.options;
         let count = count.unwrap_or(if seconds.is_some() { usize::MAX } else { DEFAULT_COUNT });
         let cpu_time_before = total_cpu_time();
+        // The first file is short if the campaign's seed falls in the middle of one.
+        let skipped = (self.seed % S::BATCH as u64) as usize;
+        let start_of = |batch: usize| (batch * S::BATCH).saturating_sub(skipped);
         run_jobs(jobs, |batch| {
-            let positions = batch * S::BATCH..count.min((batch + 1) * S::BATCH);
+            let positions = start_of(batch)..count.min(start_of(batch + 1));
             let is_late = seconds.is_some_and(|limit| self.start.elapsed().as_secs() >= limit);
             if positions.is_empty() || is_late || self.has_enough_before(positions.start) {
                 return Ok(ControlFlow::Break(()));
@@ -83,7 +86,11 @@ impl<'o> Runner<'o> {
         }
         let generate = |position| S::generate(self.seed_at(position));
         let mut batch = positions.clone().map(generate).collect::<io::Result<Vec<S>>>()?;
-        let case = S::case(&batch);
+        let options = match self.options.no_random_options {
+            true => Vec::new(),
+            false => S::options(self.seed_at(positions.start)),
+        };
+        let case = S::case(&batch).with_options(&options);
         let verdict = judge(&case, &self.subjects, self.options.audit)?;
 
         let Range { start, end } = positions;
@@ -98,13 +105,15 @@ impl<'o> Runner<'o> {
                 if halves_agree && let Verdict::Failed(compiler, failure) = verdict {
                     // It takes the whole batch to fail, which counts as one of its programs.
                     self.report().agreed -= 1;
-                    self.investigate::<S>(start, &case, None, &Reproducer { compiler, failure })?;
+                    let reproducer = Reproducer { compiler, failure, options };
+                    self.investigate::<S>(start, &case, None, &reproducer)?;
                 }
             }
             Verdict::TooSlow => self.report().too_slow += 1,
             Verdict::Invalid(reason) => self.report().invalid.push((self.seed_at(start), reason)),
             Verdict::Failed(compiler, failure) => {
-                self.investigate(start, &case, batch.pop(), &Reproducer { compiler, failure })?;
+                let reproducer = Reproducer { compiler, failure, options };
+                self.investigate(start, &case, batch.pop(), &reproducer)?;
             }
         }
         Ok(false)
@@ -160,7 +169,7 @@ impl<'o> Runner<'o> {
 
 /// Writes `case`, and a script that says what is wrong with it and shows it.
 fn save(folder: &Path, case: &Case, reproducer: &Reproducer, blame: &Blame) -> io::Result<()> {
-    let Reproducer { compiler, failure } = reproducer;
+    let Reproducer { compiler, failure, .. } = reproducer;
     let script = format!(
         "# {} at {}: {}\n# blame: {blame}\ncd \"$(dirname \"$0\")\"\n{}",
         failure.kind.name(),

@@ -24,6 +24,8 @@ pub(crate) struct CsmithProgram(String);
 
 impl Specimen for CsmithProgram {
     const BATCH: usize = 1;
+    /// C-Vise would delete the comment that records them.
+    const TAKES_OPTIONS: bool = false;
 
     fn generate(seed: u64) -> io::Result<CsmithProgram> {
         let mut seeds = Random::new(seed);

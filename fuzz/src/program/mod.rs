@@ -49,6 +49,7 @@ fn source<'p>(programs: impl ExactSizeIterator<Item = &'p Node>) -> Case {
 
 impl Specimen for Program {
     const BATCH: usize = 25;
+    const TAKES_OPTIONS: bool = true;
 
     fn generate(seed: u64) -> io::Result<Program> {
         Ok(Program(Generator::new(seed).program()))
