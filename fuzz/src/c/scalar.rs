@@ -95,11 +95,25 @@ impl Scalar {
     }
 
     fn float_literal(self, digits: &str) -> String {
+        format!("({digits}{})", self.float_suffix())
+    }
+
+    /// What the constants and the library functions of a floating type end in.
+    pub(crate) fn float_suffix(self) -> &'static str {
         match self.bits() {
-            32 => format!("({digits}f)"),
-            64 => format!("({digits})"),
-            _ => format!("({digits}l)"),
+            32 => "f",
+            64 => "",
+            _ => "l",
         }
+    }
+
+    /// A constant of a floating type that overflows if it is doubled.
+    pub(crate) fn huge_literal(self) -> String {
+        self.float_literal(match self.bits() {
+            32 => "3e38",
+            64 => "1e308",
+            _ => "1e4932",
+        })
     }
 
     /// A constant that is likely to be small or at some boundary.

@@ -82,6 +82,11 @@ impl Type {
         }
     }
 
+    /// Whether this is a number whose conversion to `scalar` is defined for every value.
+    pub(crate) fn converts_to(&self, scalar: Scalar) -> bool {
+        self.scalar().is_some_and(|own| !own.is_float() || scalar.is_float())
+    }
+
     /// A declaration of `declarator` with this type, without the semicolon.
     pub(crate) fn declare(&self, declarator: &str) -> String {
         match self {
@@ -119,24 +124,28 @@ impl Type {
         format!("{{{}}}", items.join(", "))
     }
 
-    /// An expression for each number inside `object`, which has this type, in a form to trace.
-    pub(crate) fn traced_parts(&self, object: &str) -> Vec<String> {
+    /// An lvalue for each number inside `object`, which has this type, with the number's type.
+    pub(crate) fn numbers(&self, object: &str) -> Vec<(String, Scalar)> {
         match self {
-            Type::Scalar(scalar) => vec![format!("{}({object})", scalar.to_bits())],
-            Type::Complex(part) => ["real", "imag"]
-                .map(|half| format!("{}(__{half}__ {object})", part.to_bits()))
-                .into(),
+            Type::Scalar(scalar) => vec![(object.to_owned(), *scalar)],
+            Type::Complex(part) => {
+                ["real", "imag"].map(|half| (format!("__{half}__ {object}"), *part)).into()
+            }
             Type::Pointer(_) => Vec::new(),
             Type::Array(element, length) => (0..*length)
-                .flat_map(|index| element.traced_parts(&format!("{object}[{index}]")))
+                .flat_map(|index| element.numbers(&format!("{object}[{index}]")))
                 .collect(),
             Type::Record(record) => record
                 .initialized_fields()
-                .flat_map(|(position, field)| {
-                    field.ty.traced_parts(&format!("{object}.m{position}"))
-                })
+                .flat_map(|(position, field)| field.ty.numbers(&format!("{object}.m{position}")))
                 .collect(),
         }
+    }
+
+    /// An expression for each number inside `object`, in a form to trace.
+    pub(crate) fn traced_parts(&self, object: &str) -> Vec<String> {
+        let traced = |(number, scalar): (String, Scalar)| format!("{}({number})", scalar.to_bits());
+        self.numbers(object).into_iter().map(traced).collect()
     }
 
     /// Whether `wanted` holds for this type or for one that can be reached from it.

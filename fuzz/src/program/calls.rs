@@ -23,16 +23,23 @@ impl Generator {
         Some(function)
     }
 
-    /// A call with no side effects, as a value of type `scalar`.
-    pub(super) fn pure_call(&mut self, scalar: Scalar) -> Option<Node> {
+    /// A function with no side effects that may be called from here.
+    fn pure_callee(&mut self, wanted_result: impl Fn(&Type) -> bool) -> Option<Function> {
         let purity = match self.frame.purity {
             Purity::Const | Purity::Restricted => Purity::Const,
             Purity::Pure | Purity::Effectful => Purity::Pure,
         };
-        let converts = |from: Scalar| !from.is_float() || scalar.is_float();
-        let function = self.callee(purity, |function| {
-            function.result.as_ref().and_then(Type::scalar).is_some_and(converts)
-        })?;
+        self.callee(purity, |function| function.result.as_ref().is_some_and(&wanted_result))
+    }
+
+    pub(super) fn pure_call_returning(&mut self, ty: &Type) -> Option<Node> {
+        let function = self.pure_callee(|result| result == ty)?;
+        self.call(&function)
+    }
+
+    /// A call with no side effects, as a value of type `scalar`.
+    pub(super) fn pure_call(&mut self, scalar: Scalar) -> Option<Node> {
+        let function = self.pure_callee(|result| result.converts_to(scalar))?;
         if !matches!(function.parameters[0], Parameter::Divisor)
             || self.known_divisor(Scalar::U64).is_some()
         {

@@ -1,54 +1,12 @@
-//! Types, global and local variables, and the statements that observe what they hold.
+//! Global and local variables, their types, and the statements that observe what they hold.
 
 use std::rc::Rc;
 
 use super::generator::{Generator, Role, Variable};
-use super::places::Usage;
 use super::tree::{Kind, Node};
-use crate::c::{Field, Record, Scalar, Type};
+use crate::c::{Scalar, Type};
 
 impl Generator {
-    /// Defines a struct or union for later declarations to use.
-    pub(super) fn record_definition(&mut self) -> Node {
-        let is_union = self.random.chance(25);
-        let fields = if is_union {
-            self.union_members()
-        } else {
-            (0..self.random.within(2..=5)).map(|_| self.struct_member()).collect()
-        };
-        let attribute = (!is_union && self.random.chance(12)).then_some("packed");
-        let record = Record { tag: self.fresh_name("S"), is_union, attribute, fields };
-        let definition = Node::fixed(record.definition());
-        self.records.push(Rc::new(record));
-        definition
-    }
-
-    /// Integers that each fill the union, so that any may be read after any was written.
-    fn union_members(&mut self) -> Vec<Field> {
-        let member = |_| {
-            let scalar = self.integer_type();
-            Field::plain(match 64 / scalar.bits() {
-                1 => Type::Scalar(scalar),
-                length => Type::array(Type::Scalar(scalar), length),
-            })
-        };
-        (0..3).map(member).collect()
-    }
-
-    fn struct_member(&mut self) -> Field {
-        let scalar = Type::Scalar(self.scalar_type());
-        match self.random.below(10) {
-            0..=2 => Field::random_bit_field(&mut self.random),
-            3 => Field::plain(Type::array(scalar, self.random.pick(&[2, 2, 4]))),
-            4 => Field::plain(self.record_type().unwrap_or(scalar)),
-            _ => Field::plain(scalar),
-        }
-    }
-
-    pub(super) fn record_type(&mut self) -> Option<Type> {
-        self.random.pick_recent(&self.records).cloned().map(Type::Record)
-    }
-
     /// A scalar, or with the given chance a record.
     pub(super) fn value_type(&mut self, record_percent: u32) -> Type {
         let record = self.random.chance(record_percent).then(|| self.record_type()).flatten();
@@ -158,24 +116,18 @@ impl Generator {
         Some(self.local(ty, pointer))
     }
 
-    /// An expression of any type but an array's.
+    /// An expression of a scalar, record or pointer type.
     pub(super) fn value_of(&mut self, ty: &Type) -> Option<Node> {
         match ty {
             Type::Scalar(scalar) => Some(self.value(*scalar)),
-            _ if self.frame.operator_depth > 0 && self.random.chance(30) => {
-                self.shallower(1, |this| {
+            Type::Record(_) => Some(self.record_value(ty)),
+            Type::Array(..) | Type::Complex(_) => None,
+            Type::Pointer(_) if self.frame.operator_depth > 0 && self.random.chance(30) => self
+                .shallower(1, |this| {
                     let choice = Node::fixed("($test ? $a : $b)").with("test", this.test());
                     Some(choice.with("a", this.value_of(ty)?).with("b", this.value_of(ty)?))
-                })
-            }
+                }),
             Type::Pointer(target) => self.any_address(target),
-            _ => match self.place(Usage::Read, &|other| other == ty) {
-                Some(place) if self.random.chance(75) => Some(place.node),
-                _ => {
-                    let literal = Node::fixed(format!("({})$braces", ty.name()));
-                    Some(literal.with("braces", self.braced_initializer(ty)))
-                }
-            },
         }
     }
 

@@ -59,7 +59,8 @@ impl Generator {
         self.operator(Kind::Test, shapes::EFFECTS, scalar).unwrap_or_else(|| self.test())
     }
 
-    fn operator(&mut self, kind: Kind, table: &[Shape], scalar: Scalar) -> Option<Node> {
+    /// A row of `table` in parentheses, with operands that are one level shallower.
+    pub(super) fn operator(&mut self, kind: Kind, table: &[Shape], scalar: Scalar) -> Option<Node> {
         let template = format!("({})", self.choose_shape(table, scalar)?);
         self.shallower(1, |this| this.expand(kind, &template, scalar))
     }
@@ -88,8 +89,7 @@ impl Generator {
             return self.constant(scalar);
         }
         let is_same = |ty: &Type| ty.scalar() == Some(scalar);
-        let converts =
-            |ty: &Type| ty.scalar().is_some_and(|from| !from.is_float() || scalar.is_float());
+        let converts = |ty: &Type| ty.converts_to(scalar);
         let same = self.random.chance(65).then(|| self.place(Usage::Read, &is_same)).flatten();
         match same.or_else(|| self.place(Usage::Read, &converts)) {
             Some(place) => place.read(scalar),

@@ -34,10 +34,11 @@ impl Generator {
         // One large function or several small ones, for about the same total.
         let function_count = self.random.pick(&[0, 1, 2, 2, 3, 4]);
         let statements = 20 / (function_count + 1);
-        definitions.extend((0..function_count).filter_map(|_| self.function(statements)));
-        let definitions = Node::sequence(definitions);
-        let entry = self.entry(statements, &definitions.draft());
-        Node::joined(vec![definitions, entry], " ")
+        let functions =
+            Node::sequence((0..function_count).filter_map(|_| self.function(statements)));
+        let entry = self.entry(statements, &functions.draft());
+        definitions.extend(self.helpers);
+        Node::joined(vec![Node::sequence(definitions), functions, entry], " ")
     }
 
     fn enter_function(&mut self, purity: Purity, result: Option<Type>, statements_left: u32) {

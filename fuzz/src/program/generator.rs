@@ -1,5 +1,6 @@
 //! The state of the generator: what is in scope, and what the current function may do.
 
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::functions::Function;
@@ -16,6 +17,10 @@ pub(super) struct Generator {
     pub(super) palette: Vec<Scalar>,
     pub(super) records: Vec<Rc<Record>>,
     pub(super) functions: Vec<Function>,
+    /// The definitions of the functions that were written from templates.
+    pub(super) helpers: Vec<Node>,
+    /// The name given to each of them that is shared, by its template and the record it is for.
+    pub(super) helper_names: HashMap<(&'static str, Option<String>), String>,
     /// What is in scope, in order of declaration: each outlives those after it.
     pub(super) variables: Vec<Variable>,
     /// Earlier expressions to repeat, which gives shared values and correlated conditions.
@@ -74,6 +79,8 @@ pub(super) struct Frame {
     pub(super) statements_left: u32,
     /// How many more operators may be nested in the current expression.
     pub(super) operator_depth: u32,
+    /// The type that templates call `%RECORD`.
+    pub(super) record: Option<Type>,
 }
 
 #[derive(Clone)]
@@ -112,6 +119,8 @@ impl Generator {
             random,
             records: Vec::new(),
             functions: Vec::new(),
+            helpers: Vec::new(),
+            helper_names: HashMap::new(),
             variables: Vec::new(),
             remembered: Vec::new(),
             frame: Frame::default(),

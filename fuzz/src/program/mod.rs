@@ -12,10 +12,13 @@
 mod calls;
 mod control;
 mod declarations;
+mod episodes;
 mod expressions;
 mod functions;
 mod generator;
+mod helpers;
 mod places;
+mod records;
 mod shapes;
 mod statements;
 mod template;
@@ -32,18 +35,22 @@ use tree::Node;
 /// The name of the function that runs one round.
 const ENTRY: &str = "@entry";
 
+/// What programs can call, besides the prelude.
+const LIBRARY: &str =
+    concat!(include_str!("runtime/memory.c"), "\n", include_str!("runtime/floating.c"));
+
 pub(crate) struct Program(Node);
 
 fn source<'p>(programs: impl ExactSizeIterator<Item = &'p Node>) -> Case {
     let count = programs.len();
-    let (mut text, mut entries) = (String::new(), Vec::new());
+    let (mut text, mut entries) = (format!("{LIBRARY}\n"), Vec::new());
     for (position, program) in programs.enumerate() {
         let prefix = text::prefix(position, count);
         text += &text::finish(&program.draft(), &prefix);
         entries.push(ENTRY.replace('@', &prefix));
     }
     text += &format!("\nstatic void (*volatile programs[])(void) = {{{}}};", entries.join(", "));
-    let rounds = include_str!("rounds.c").replace("/* PROGRAMS */", &text);
+    let rounds = include_str!("runtime/rounds.c").replace("/* PROGRAMS */", &text);
     Case::whole(format!("{PRELUDE}\n{rounds}"))
 }
 
@@ -104,6 +111,12 @@ mod tests {
             "stop(",
             "require(",
             "__builtin_memmove",
+            "u64 word",
+            "@retype",
+            "@variadic",
+            "cleanup(",
+            "watch(",
+            "FENV_ACCESS",
         ];
         for construct in constructs {
             assert!(drafts.contains(construct), "{construct}");

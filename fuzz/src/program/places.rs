@@ -12,12 +12,12 @@ pub(super) enum Usage {
     Address,
 }
 
-/// An lvalue.
+/// An lvalue, or a part of a record that is only a value.
 pub(super) struct Place {
     pub(super) node: Node,
     pub(super) ty: Type,
-    /// The position in scope of the variable that it starts from.
-    pub(super) root: usize,
+    /// The position in scope of the variable that it starts from, if any.
+    root: Option<usize>,
     /// Whether its type in an expression is really `ty`, which that of a bit-field is not.
     has_exact_type: bool,
     /// Whether a pointer to it may be used: not so in a union or a packed struct.
@@ -25,6 +25,11 @@ pub(super) struct Place {
 }
 
 impl Place {
+    /// The result of the expression `node`, which can only be read.
+    pub(super) fn temporary(node: Node, ty: Type) -> Place {
+        Place { node, ty, root: None, has_exact_type: true, is_addressable: false }
+    }
+
     /// The contents, converted to `scalar`.
     pub(super) fn read(self, scalar: Scalar) -> Node {
         if self.has_exact_type && self.ty.scalar() == Some(scalar) {
@@ -78,10 +83,8 @@ impl Generator {
 
         let Variable { name, ty, role } = self.variables[root].clone();
         let (node, has_exact_type) = (Node::fixed(name), role != Role::Index);
-        let mut place = Place { node, ty, root, has_exact_type, is_addressable: true };
-        while !wanted(&place.ty) {
-            place = self.part_of(place, wanted)?;
-        }
+        let variable = Place { node, ty, root: Some(root), has_exact_type, is_addressable: true };
+        let place = self.descend(variable, wanted)?;
         if usage == Usage::Address && !place.is_addressable {
             return None;
         }
@@ -100,6 +103,18 @@ impl Generator {
         };
         let is_writable = may_change && (*role == Role::Plain || is_pointer);
         is_visible && *role != Role::Volatile && (usage == Usage::Read || is_writable)
+    }
+
+    /// Something `wanted` that can be reached from `place`.
+    pub(super) fn descend(
+        &mut self,
+        mut place: Place,
+        wanted: &dyn Fn(&Type) -> bool,
+    ) -> Option<Place> {
+        while !wanted(&place.ty) {
+            place = self.part_of(place, wanted)?;
+        }
+        Some(place)
     }
 
     /// One step from `place` towards something `wanted`.
@@ -159,8 +174,15 @@ impl Generator {
         Node::fixed(format!("$value & {mask}")).with("value", value)
     }
 
+    /// A pointer to a `target`, which now and then has been an integer on the way.
     pub(super) fn any_address(&mut self, target: &Type) -> Option<Node> {
-        self.address(&|_, _| true, target).map(|(address, _)| address)
+        let (address, _) = self.address(&|_, _| true, target)?;
+        if !self.has_effects() || self.frame.operator_depth == 0 || self.random.chance(95) {
+            return Some(address);
+        }
+        let pointer = Type::Pointer(target.clone().into()).name();
+        let template = format!("({{ u64 word = (u64)$address; $detours ({pointer})word; }})");
+        Some(Node::fixed(template).with("address", address).with("detours", self.detours()))
     }
 
     /// A pointer to a `target` within one of the `roots`, and the position of that variable.
@@ -177,7 +199,7 @@ impl Generator {
             (Type::Array(..), _) => "$object".to_owned(),
             _ => "(&$object)".to_owned(),
         };
-        Some((Node::fixed(template).with("object", place.node), place.root))
+        Some((Node::fixed(template).with("object", place.node), place.root?))
     }
 
     /// A pointer to eight bytes, at any alignment, that may hold any bits.

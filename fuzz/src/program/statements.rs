@@ -9,7 +9,7 @@ use crate::c::{Scalar, Type};
 const DEEPEST_NESTING: u32 = 4;
 const DEEPEST_LOOPS: u32 = 3;
 
-type Producer = fn(&mut Generator) -> Option<Node>;
+pub(super) type Producer = fn(&mut Generator) -> Option<Node>;
 
 const STATEMENTS: &[(u32, Producer)] = &[
     (22, |this| this.shaped_statement(shapes::ASSIGNMENTS)),
@@ -22,7 +22,7 @@ const STATEMENTS: &[(u32, Producer)] = &[
     (10, Generator::scalar_local),
     (3, Generator::aggregate_local),
     (3, Generator::pointer_local),
-    (3, Generator::record_assignment),
+    (5, Generator::record_statement),
     (2, Generator::pointer_assignment),
     (1, Generator::lend_to_global),
     (8, Generator::call_statement),
@@ -30,6 +30,7 @@ const STATEMENTS: &[(u32, Producer)] = &[
     (3, Generator::switch),
     (3, Generator::goto_tangle),
     (1, Generator::register_pressure),
+    (16, Generator::episode),
 ];
 
 impl Generator {
@@ -45,8 +46,7 @@ impl Generator {
 
     fn shaped_statement(&mut self, table: &[Shape]) -> Option<Node> {
         let scalar = self.scalar_type();
-        let template = self.choose_shape(table, scalar)?;
-        self.expand(Kind::Statement, template, scalar)
+        self.shaped(Kind::Statement, table, scalar)
     }
 
     /// A few statements in a scope of their own, where `promises` hold and `jumps` can be made.
@@ -89,12 +89,6 @@ impl Generator {
     pub(super) fn loop_body(&mut self, promises: &[Variable]) -> Option<Node> {
         let jumps = ["break;", "continue;"].map(Jump::certain);
         self.repeated(|this| this.nested_block(promises, &jumps))
-    }
-
-    fn record_assignment(&mut self) -> Option<Node> {
-        let place = self.place(Usage::Write, &|ty| matches!(ty, Type::Record(_)))?;
-        let value = self.value_of(&place.ty)?;
-        Some(Node::statement("$place = $value;").with("place", place.node).with("value", value))
     }
 
     /// A pointer before position `end` that may be assigned: its position, name and target.

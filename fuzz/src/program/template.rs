@@ -7,16 +7,26 @@
 //! - `@name` is a variable or label of the template's own, and `#@name` declares it.
 //! - `$hole` is a subtree (see [`Generator::hole`]).
 //!
-//! Three names are promises to the holes `$guarded` and `$body`, whose code relies on them: there
-//! `@i` is from 0 to 7, `@d` is a `T` that is not zero, and `@p` points to a `T`.
+//! Four names are promises to the holes `$guarded` and `$body`, whose code relies on them: there
+//! `@i` is from 0 to 7, `@d` is a `T` that is not zero, `@p` points to a `T`, and `@buffer` to
+//! eight of them.
 
 use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::generator::{Generator, Role, Variable};
 use super::places::Usage;
+use super::shapes;
 use super::tree::{Kind, Node};
 use crate::c::{Scalar, Type, text};
+
+const LINKAGES: &[&str] = &[
+    "static",
+    "static inline",
+    "__attribute__((always_inline)) static inline",
+    "__attribute__((noinline)) static",
+    "__attribute__((noinline))",
+];
 
 fn without_number(mark: &str) -> &str {
     mark.trim_end_matches(|c: char| c.is_ascii_digit())
@@ -29,6 +39,9 @@ fn promises(template: &str, scalar: Scalar, number: u32) -> Vec<Variable> {
             "i" => (Type::Scalar(Scalar::INT), Role::Index),
             "d" => (Type::Scalar(scalar), Role::Divisor),
             "p" => (Type::Pointer(Rc::new(Type::Scalar(scalar))), Role::Constant),
+            "buffer" => {
+                (Type::Pointer(Rc::new(Type::array(Type::Scalar(scalar), 8))), Role::Constant)
+            }
             _ => return None,
         };
         Some(Variable { name: format!("@{name}_{number}"), ty, role })
@@ -113,8 +126,36 @@ impl Generator {
             "CHECKED" => format!("__builtin_{}_overflow", random.pick(&["add", "sub", "mul"])),
             // Tells apart the calls of `trace`, `input`, `stop` and `require`, which are effects.
             "SITE" => self.has_effects().then(|| self.fresh_number())?.to_string(),
-            _ => panic!("a template has the unknown word %{name}"),
+            "INDEX" => random.pick(&["0", "0", "0", "1", "n"]).to_owned(),
+            "HUGE" => scalar.huge_literal(),
+            "LIBM" => {
+                random.pick(&["log", "log", "exp", "sin", "sin", "cos", "acos", "floor"]).to_owned()
+            }
+            "F" => scalar.float_suffix().to_owned(),
+            "LINKAGE" => random.pick(LINKAGES).to_owned(),
+            "OBJECT" => self.object_type(scalar),
+            "RECORD" => self.frame.record.as_ref()?.name(),
+            // The way from a `%RECORD` to one of its numbers, such as `.m1[2]`.
+            "MEMBER" => random.pick(&self.frame.record.as_ref()?.numbers("")).0,
+            // Statements that use each number of the `%RECORD` called `value`.
+            "USE_VALUE" => {
+                let parts = self.frame.record.as_ref()?.traced_parts("value");
+                parts.iter().map(|part| format!("USE({part}); ")).collect()
+            }
+            _ => self.helper(name, scalar)?,
         })
+    }
+
+    /// An array or struct of 2 to 192 bytes, written so that a name can follow it.
+    fn object_type(&mut self, element: Scalar) -> String {
+        let length = self.random.within(2..=6);
+        let ty = match self.random.below(6) {
+            0 | 1 => format!("u8[{}]", self.random.pick(&[3, 8, 16, 16, 24, 40, 64, 100])),
+            2 | 3 => format!("{element}[{length}]"),
+            4 => format!("struct {{ u8 tag; {element} items[{length}]; }}"),
+            _ => format!("struct {{ _Alignas({}) u8 tag; }}", self.random.pick(&[16, 32, 64])),
+        };
+        format!("__typeof__({ty})")
     }
 
     /// A constant that is neither 0 nor, in a signed type, -1.
@@ -152,6 +193,14 @@ impl Generator {
             "divisor" => self.known_divisor(scalar),
             // A call with no side effects, converted to `T`.
             "pure" => self.pure_call(scalar),
+            // A member of a record that is no lvalue, converted to `T`.
+            "member" => self.member_of_value(scalar),
+            // A value of the type `%RECORD`, and an object of it to assign to.
+            "record" => self.frame.record.clone().map(|record| self.record_value(&record)),
+            "object" => {
+                let record = self.frame.record.clone()?;
+                self.place(Usage::Write, &|other| *other == record).map(|place| place.node)
+            }
             // A call of any function. Its result may be of any type, or void.
             "call" => self.effectful_call().map(|(call, _)| call),
             // An object to assign to: a `T`, one of any integer type, and a volatile `T`.
@@ -168,6 +217,12 @@ impl Generator {
             // A statement that may jump away, and one that is sure to.
             "jump" => self.jump(true),
             "leave" => self.jump(false),
+            // Rows of the tables that have these names.
+            "detours" => Some(self.detours()),
+            "rounding" => self.shaped(Kind::Fixed, shapes::ROUNDINGS, scalar),
+            "tenant" => self.shaped(Kind::Fixed, shapes::TENANTS, scalar),
+            "operation" => self.operator(Kind::Fixed, shapes::OPERATIONS, scalar),
+            "quiet" => self.operator(Kind::Fixed, shapes::QUIET_TESTS, scalar),
             _ => panic!("a template has the unknown hole ${name}"),
         }
     }

@@ -20,6 +20,7 @@ pub(in crate::program) const VALUES: &[Shape] = &[
     (8, All, "(%T)$other"),
     (3, All, "(%T)$test"),
     (16, All, "$pure"),
+    (4, All, "$member"),
     (2, Integer, "$float > -2e9 && $float < 2e9 ? (%T)(i32)$float : $a"),
     (1, Integer, "$float >= 0 && $float < 1.8e19 ? (%T)(u64)$float : $a"),
     (1, Integer, "$a ?: $b"),
