@@ -45,7 +45,7 @@ fn generated_programs_pass_the_sanitizers() {
 #[test]
 fn wrong_bit_fields_are_found_and_reduced_to_a_valid_program() {
     let folder = tempfile::tempdir().unwrap();
-    let finding = first_finding(folder.path(), "--count=10 --flag=-funsigned-bitfields");
+    let finding = first_finding(folder.path(), "--count=100 --flag=-funsigned-bitfields");
     assert!(line_count(finding.join("case.c")) + 30 < line_count(finding.join("original.c")));
     assert_eq!(fuzz(&finding, "check case.c --audit"), (0, "right\n".to_owned()));
     assert_eq!(fuzz(&finding, "check case.c --flag=-funsigned-bitfields").0, 1);

@@ -46,12 +46,14 @@ const CHOICES: &[&[&str]] = &[
 pub(super) fn draw(seed: u64) -> Vec<String> {
     let mut random = Random::new(seed);
     let percent = random.pick(&[0, 10, 10, 20, 40]);
-    let chosen = CHOICES.iter().filter_map(|row| random.chance(percent).then(|| random.pick(row)));
-    chosen
-        .filter(|choice| runs_here(choice))
-        .flat_map(str::split_whitespace)
-        .map(From::from)
-        .collect()
+    let mut options = Vec::new();
+    for row in CHOICES {
+        let choice = random.pick(row);
+        if random.chance(percent) && runs_here(choice) {
+            options.extend(choice.split_whitespace().map(str::to_owned));
+        }
+    }
+    options
 }
 
 /// Whether this processor has the instructions that `choice` allows.

@@ -1,5 +1,5 @@
-//! Statements that set up objects or a function of their own, put a shape to work on them, and
-//! report.
+//! Episodes: statements that set up objects or a function of their own, put a shape to work on
+//! them, and report what came of it.
 
 use super::generator::Generator;
 use super::shapes;

@@ -4,6 +4,7 @@
 //! different inputs, so that most of its code is executed. It prints a trace of its effects.
 //!
 //! - What can be generated is in [`shapes`]: tables of C with holes, which [`template`] fills.
+//! - The C that programs call is in `runtime`, and in [`helpers`] if it may be inlined.
 //! - Each shape is safe whatever fills it (see [`tree`]), so reduction is safe too.
 //! - Operands have no side effects. Effects come one to a sequence point.
 //! - Loops count, backward jumps spend fuel, and calls go to earlier functions or count down.
@@ -23,6 +24,7 @@ mod shapes;
 mod statements;
 mod template;
 mod tree;
+mod words;
 
 use std::io;
 use std::time::Instant;
