@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use vsdgc_flow::{self as flow, Effects, Inlining, Pos, Visibility};
 use vsdgc_syntax::{Name, Names};
 
+use crate::Options;
 use crate::types::{BitField, Field, RecordId, Type, Types};
 
 /// A checked translation unit.
@@ -44,7 +45,7 @@ impl Index<ExprId> for Unit {
 }
 
 impl Unit {
-    pub(crate) fn new(types: Types, wrapping: bool) -> Unit {
+    pub(crate) fn new(types: Types, options: &Options) -> Unit {
         Unit {
             types,
             exprs: PrimaryMap::new(),
@@ -53,12 +54,18 @@ impl Unit {
             labels: PrimaryMap::new(),
             regions: PrimaryMap::new(),
             file_assembly: Vec::new(),
-            wrapping,
-            floating: flow::FloatRules::default(),
-            limited_range: false,
+            wrapping: options.wrapping,
+            floating: options.floating,
+            limited_range: options.limited_range,
             pos: Pos::NONE,
             helpers: FxHashMap::default(),
         }
+    }
+
+    /// Has the expressions that are built from now on follow `options`.
+    pub(crate) fn follow(&mut self, options: &Options) {
+        (self.wrapping, self.floating, self.limited_range) =
+            (options.wrapping, options.floating, options.limited_range);
     }
 
     /// The member that `expr` designates, if it is a member access.
@@ -337,6 +344,8 @@ pub(crate) struct Global {
     /// Declared `constexpr`: reading it is a constant expression.
     pub(crate) constexpr: bool,
     pub(crate) definition: Definition,
+    /// How many definitions come before its own.
+    pub(crate) ordinal: u32,
     pub(crate) attributes: GlobalAttributes,
     /// It is referred to, or is marked as possibly unused.
     pub(crate) referenced: bool,
@@ -352,6 +361,7 @@ impl Global {
             thread_local: false,
             constexpr: false,
             definition: Definition::None,
+            ordinal: 0,
             attributes: GlobalAttributes::default(),
             referenced: false,
         }
@@ -383,6 +393,8 @@ pub(crate) enum Definition {
     String(Rc<[u8]>),
     Function(Box<Function>),
     Alias(GlobalId),
+    /// The function that another one returns when the program is loaded.
+    Resolved(GlobalId),
 }
 
 /// The initial contents of a static object.
@@ -396,7 +408,7 @@ pub(crate) struct Image {
 }
 
 /// What the declarations of a function or static object say about it, beyond its type.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct GlobalAttributes {
     /// The name in the object file, where that differs.
     pub(crate) link_name: Option<Box<str>>,
@@ -404,6 +416,11 @@ pub(crate) struct GlobalAttributes {
     pub(crate) alignment: Option<u32>,
     pub(crate) visibility: Option<Visibility>,
     pub(crate) weak: bool,
+    /// Only references through this declaration are weak.
+    pub(crate) weak_reference: bool,
+    pub(crate) preservation: Option<Preservation>,
+    /// It stays in source order with the others that say so.
+    pub(crate) keeps_order: bool,
     pub(crate) common: Option<bool>,
     /// Emit it even if nothing refers to it.
     pub(crate) used: bool,
@@ -421,8 +438,52 @@ pub(crate) struct GlobalAttributes {
     /// The library function of this name never returns, and the unit does not define it.
     pub(crate) library_no_return: bool,
     pub(crate) cold: bool,
-    /// In its body, an access of any type may touch any object.
-    pub(crate) loose_aliasing: bool,
+    /// It asks for a canary, or for none.
+    pub(crate) protected: Option<bool>,
+    /// What the flow graph is told as it stands.
+    pub(crate) flow: flow::Attributes,
+}
+
+impl GlobalAttributes {
+    /// Adds what the attributes written on a later declaration say.
+    pub(crate) fn absorb(&mut self, later: &GlobalAttributes) {
+        self.section = later.section.clone().or(self.section.take());
+        self.visibility = later.visibility.or(self.visibility);
+        self.weak |= later.weak;
+        self.preservation = self.preservation.or(later.preservation);
+        self.keeps_order |= later.keeps_order;
+        self.common = later.common.or(self.common);
+        self.used |= later.used;
+        self.constructor = later.constructor.or(self.constructor);
+        self.destructor = later.destructor.or(self.destructor);
+        if self.inlining != Some(Inlining::Never) {
+            self.inlining = later.inlining.or(self.inlining);
+        }
+        self.effects = later.effects.or(self.effects);
+        self.no_return |= later.no_return;
+        self.cold |= later.cold;
+        self.protected = self.protected.or(later.protected);
+
+        let (flow, later) = (&mut self.flow, &later.flow);
+        flow.retained |= later.retained;
+        flow.versions.retain(|version| !later.versions.contains(version));
+        flow.versions.extend_from_slice(&later.versions);
+        flow.thread_model = later.thread_model.or(flow.thread_model);
+        flow.complaint = later.complaint.clone().or(flow.complaint.take());
+        flow.opaque |= later.opaque;
+        flow.flatten |= later.flatten;
+        flow.realigns_stack |= later.realigns_stack;
+        flow.unmarked_entry |= later.unmarked_entry;
+    }
+}
+
+/// How an object outlasts a restart of the program, on a system that allows it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Preservation {
+    /// Nothing initializes it.
+    NoInit,
+    /// Only loading the program initializes it.
+    Persistent,
 }
 
 /// The body of a function.
@@ -435,8 +496,8 @@ pub(crate) struct Function {
     pub(crate) addressed_labels: Vec<LabelId>,
     /// The outermost block. What is inside it is recorded only for debugging.
     pub(crate) scope: Scope,
-    /// How many definitions come before it.
-    pub(crate) ordinal: usize,
+    /// Its options, if they are not the command line's.
+    pub(crate) options: Option<Box<Options>>,
 }
 
 /// A block, as a debugger sees it.

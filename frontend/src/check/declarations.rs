@@ -128,7 +128,9 @@ impl Checker<'_> {
             let message = format!("redeclaration of {}", self.quote(name.name));
             self.conflict(name.pos, message, earlier.pos);
         }
-        self.scopes.ordinary.bind(name, entity).deprecated = attributes.deprecated;
+        let binding = self.scopes.ordinary.bind(name, entity);
+        binding.availability = attributes.availability;
+        binding.deprecated = attributes.availability != super::scope::Availability::Available;
     }
 
     fn typedef(&mut self, item: &Item) -> Checked<()> {
@@ -217,7 +219,8 @@ impl Checker<'_> {
                 self.initialize_static(id, source)
             }
             (None, Definition::None) if !is_extern && item.attributes.alias.is_none() => {
-                (global.definition, global.pos) = (Definition::Tentative, item.name.pos);
+                global.pos = item.name.pos;
+                self.define(id, Definition::Tentative);
                 Ok(())
             }
             (None, _) => Ok(()),
@@ -226,7 +229,8 @@ impl Checker<'_> {
 
     fn static_local(&mut self, item: &Item, source: Option<Source>) -> Checked<()> {
         let global = Global::new(Some(item.name.name), item.ty, Linkage::None, item.name.pos);
-        let id = self.unit.globals.push(Global { definition: Definition::Tentative, ..global });
+        let id = self.unit.globals.push(global);
+        self.define(id, Definition::Tentative);
         self.apply_to_global(id, item);
         self.declare(item.name, Entity::Global(id), item.attributes);
         if !self.types().qualifiers(item.ty).contains(Qualifiers::CONST) {
@@ -261,8 +265,8 @@ impl Checker<'_> {
         }
         let initialized = self.initializer(ty, source, pos)?;
         self.unit.globals[id].ty = initialized.ty;
-        self.unit.globals[id].definition =
-            Definition::Object(self.static_image(&initialized, pos)?);
+        let image = self.static_image(&initialized, pos)?;
+        self.define(id, Definition::Object(image));
         Ok(())
     }
 
@@ -288,7 +292,7 @@ impl Checker<'_> {
             declared_register,
             register: item.label.clone().filter(|_| declared_register),
             referenced: attributes.unused
-                || attributes.used
+                || attributes.global.used
                 || attributes.cleanup.is_some()
                 || item.ty.is_error(),
             ..Local::new(Some(name.name), item.ty, name.pos)

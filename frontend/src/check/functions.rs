@@ -10,6 +10,7 @@ use super::jumps::Jumps;
 use super::scope::Entity;
 use super::warnings::{IMPLICIT_INT, UNUSED_PARAMETER, UNUSED_VARIABLE};
 use super::{Checked, Checker};
+use crate::Options;
 use crate::tree::{Definition, Function, GlobalId, Local, LocalId, Scope, Stmt};
 use crate::types::{FunctionType, Type};
 
@@ -18,6 +19,8 @@ pub(super) struct Context {
     pub(super) name: Ident,
     pub(super) result: Type,
     pub(super) variadic: bool,
+    /// Its options, if they are not the command line's.
+    options: Option<Box<Options>>,
     pub(super) jumps: Jumps,
     /// The open blocks, for a debugger.
     pub(super) blocks: Vec<Scope>,
@@ -30,6 +33,11 @@ pub(super) struct Context {
 impl Checker<'_> {
     pub(super) fn context(&mut self) -> &mut Context {
         self.function.as_mut().expect("statements are checked only inside functions")
+    }
+
+    /// The options that hold at this point.
+    pub(super) fn current_options(&self) -> &Options {
+        self.function.as_ref().and_then(|it| it.options.as_deref()).unwrap_or(self.options)
     }
 
     /// The innermost block, if a debugger is to be told what it holds.
@@ -63,7 +71,13 @@ impl Checker<'_> {
             self.histories[id].old_style_params = Some(arriving.clone());
         }
         let result = self.check_signature(name, function.result, &parameters.locals);
+        if declared.attributes.written.has("simd") {
+            self.warn_unsupported("simd", name.pos);
+        }
+        let options = id.ok().and_then(|id| self.histories[id].tuning.options(self.options));
+        self.unit.follow(options.as_deref().unwrap_or(self.options));
         self.function = Some(Context {
+            options,
             name,
             result,
             variadic: function.variadic,
@@ -77,10 +91,9 @@ impl Checker<'_> {
             first_static: None,
         });
         let params = parameters.locals.iter().copied().zip(arriving).collect();
-        self.unit.wrapping =
-            self.options.wrapping || id.is_ok_and(|id| self.histories[id].wrapping);
         let body = self.function_body(syntax.body, parameters);
         self.finish_definition(id, params, body);
+        self.unit.follow(self.options);
     }
 
     fn begin_definition(&mut self, id: GlobalId, name: Ident) -> Checked<GlobalId> {
@@ -145,14 +158,16 @@ impl Checker<'_> {
             None => body,
         };
         self.histories[id].first_static = context.first_static;
-        self.definitions += 1;
-        self.unit.globals[id].definition = Definition::Function(Box::new(Function {
+        self.unit.globals[id].attributes.flow.unoptimized =
+            self.histories[id].tuning.is_unoptimized();
+        let function = Function {
             params,
             body,
             addressed_labels: context.jumps.addressed,
             scope: context.blocks.pop().unwrap_or_default(),
-            ordinal: self.definitions,
-        }));
+            options: context.options,
+        };
+        self.define(id, Definition::Function(Box::new(function)));
     }
 
     /// The parameters of `f(a, b) int a; { ... }`.

@@ -1,19 +1,18 @@
 //! Names with linkage (C17 6.2.2): merging their declarations, and settling at the end of the unit
 //! what each one is.
 
-use std::rc::Rc;
-
-use rustc_hash::FxHashMap;
 use vsdgc_flow::{Inlining, Pos};
 use vsdgc_syntax::Version;
 use vsdgc_syntax::ast::{Ident, StorageClass, SymbolPragma};
 
+use super::aliases::{Alias, AliasKind};
+use super::attributes::{Tuning, Written};
 use super::builtins::Expansion;
 use super::declarations::Item;
-use super::scope::Entity;
-use super::warnings::{CONSTRAINT, UNUSED_FUNCTION, UNUSED_VARIABLE};
+use super::scope::{Availability, Entity};
+use super::warnings::{ATTRIBUTES, CONSTRAINT, UNUSED_FUNCTION, UNUSED_VARIABLE};
 use super::{Checked, Checker, Reported};
-use crate::tree::{Definition, Global, GlobalId, Linkage};
+use crate::tree::{Definition, Global, GlobalId, Linkage, Preservation};
 use crate::types::{Kind, Length, Qualifiers, Type};
 
 /// What the checker remembers of a global's declarations, and lowering has no need of.
@@ -36,19 +35,12 @@ pub(super) struct History {
     gnu_inline: bool,
     /// The first static thing in the body, which an inline definition may not have (C17 6.7.4 §3).
     pub(super) first_static: Option<Ident>,
-    /// Signed arithmetic wraps around in its body.
-    pub(super) wrapping: bool,
+    pub(super) written: Written,
+    pub(super) tuning: Tuning,
+    pub(super) availability: Availability,
     pub(super) deprecated: bool,
     pub(super) result_must_be_used: bool,
     pub(super) format: Option<usize>,
-}
-
-/// A declaration that names another symbol, which may come later.
-pub(super) struct Alias {
-    global: GlobalId,
-    target: Rc<str>,
-    /// A `weakref`, whose target need not be defined.
-    is_reference: bool,
 }
 
 impl Checker<'_> {
@@ -242,35 +234,36 @@ impl Checker<'_> {
         let (new, global) = (item.attributes, &mut self.unit.globals[id]);
         (global.thread_local, global.constexpr) =
             (item.specified.thread_local, item.specified.constexpr);
-        global.referenced |= new.unused || new.used;
+        global.referenced |= new.unused || new.global.used;
         let known = &mut global.attributes;
+        known.absorb(&new.global);
         known.link_name = known.link_name.take().or(item.label.clone());
-        known.section = new.section.as_deref().map(Box::from).or(known.section.take());
         known.alignment = known.alignment.max(new.alignment);
-        known.visibility = new.visibility.or(known.visibility).or(self.pragma_visibility);
-        known.common = new.common.or(known.common);
-        known.constructor = new.constructor.or(known.constructor);
-        known.destructor = new.destructor.or(known.destructor);
-        known.inlining =
-            known.inlining.filter(|&it| it == Inlining::Never).or(new.inlining).or(known.inlining);
-        known.effects = new.effects.or(known.effects);
-        known.weak |= new.weak;
-        known.used |= new.used;
-        known.no_return |= new.no_return || item.specified.no_return;
-        known.cold |= new.cold;
-        known.loose_aliasing |= new.loose_aliasing;
-        if new.weak && global.linkage != Linkage::External {
+        known.visibility = known.visibility.or(self.pragma_visibility);
+        known.no_return |= item.specified.no_return;
+        if new.global.weak && global.linkage != Linkage::External {
             let message = format!("the weak symbol {} must be public", self.quote(item.name.name));
             self.error(item.name.pos, message);
         }
         let history = &mut self.histories[id];
-        history.deprecated |= new.deprecated;
-        history.wrapping |= new.wrapping;
+        history.written.add(new.written);
+        history.tuning.absorb(&new.tuning);
+        history.availability = history.availability.max(new.availability);
+        history.deprecated = history.availability != Availability::Available;
         history.result_must_be_used |= new.result_must_be_used;
         history.format = new.format.or(history.format);
         if let Some(target) = new.alias.clone() {
-            self.aliases.push(Alias { global: id, target, is_reference: new.weak_reference });
+            // `weakref` and its `alias` may stand on different declarations.
+            let kind =
+                if history.written.has("weakref") { AliasKind::Weak } else { new.alias_kind };
+            self.aliases.push(Alias { global: id, target, kind });
         }
+    }
+
+    pub(super) fn define(&mut self, id: GlobalId, definition: Definition) {
+        let global = &mut self.unit.globals[id];
+        (global.definition, global.ordinal) = (definition, self.definitions);
+        self.definitions += 1;
     }
 
     pub(super) fn finish_linkage(&mut self, pragmas: &[SymbolPragma]) {
@@ -289,6 +282,50 @@ impl Checker<'_> {
         self.resolve_aliases();
         for id in self.unit.globals.keys() {
             self.warn_about_static(id);
+            self.unit.globals[id].attributes.used |= self.is_kept(id);
+            self.choose_preserved_section(id);
+            self.check_versions(id);
+        }
+    }
+
+    /// Whether options or `no_reorder` keep a static definition that nothing refers to.
+    fn is_kept(&self, id: GlobalId) -> bool {
+        let (global, options) = (&self.unit.globals[id], self.options);
+        let keeps_order = global.attributes.keeps_order || !options.reorder;
+        match global.definition {
+            _ if global.linkage != Linkage::Internal || global.constexpr => false,
+            _ if global.attributes.inlining == Some(Inlining::Always) => false,
+            Definition::Function(_) if self.histories[id].inline => options.keep_inline_functions,
+            Definition::Function(_) => options.keep_static_functions || keeps_order,
+            Definition::Tentative | Definition::Object(_) => keeps_order,
+            _ => false,
+        }
+    }
+
+    fn choose_preserved_section(&mut self, id: GlobalId) {
+        let global = &mut self.unit.globals[id];
+        let (name, fits) = match (global.attributes.preservation, &global.definition) {
+            (None, _) | (_, Definition::None) => return,
+            (Some(Preservation::NoInit), it) => ("noinit", matches!(it, Definition::Tentative)),
+            (Some(Preservation::Persistent), it) => {
+                ("persistent", matches!(it, Definition::Object(_)))
+            }
+        };
+        let is_constant = self.unit.types.qualifiers(global.ty).contains(Qualifiers::CONST);
+        if fits && !is_constant && !global.thread_local && global.attributes.section.is_none() {
+            global.attributes.section = Some(format!(".{name}").into());
+        } else {
+            let pos = global.pos;
+            self.warn(ATTRIBUTES, pos, format!("the attribute '{name}' does not apply here"));
+        }
+    }
+
+    fn check_versions(&mut self, id: GlobalId) {
+        let global = &self.unit.globals[id];
+        let is_exported =
+            global.linkage == Linkage::External && !matches!(global.definition, Definition::None);
+        if !global.attributes.flow.versions.is_empty() && !is_exported {
+            self.error(global.pos, "only a public symbol that is defined here can have a version");
         }
     }
 
@@ -318,7 +355,7 @@ impl Checker<'_> {
             self.aliases.push(Alias {
                 global,
                 target: self.names.text(target.name).into(),
-                is_reference: false,
+                kind: AliasKind::Plain,
             });
         }
         let Some(attributes) = id.map(|id| &mut self.unit.globals[id].attributes) else { return };
@@ -339,54 +376,6 @@ impl Checker<'_> {
             self.unit.globals[id].ty = self.unit.types.array_of(element, 1);
         } else {
             let _ = self.require_size(ty, Ident { name, pos });
-        }
-    }
-
-    fn resolve_aliases(&mut self) {
-        let link_name =
-            |id: GlobalId| self.unit.globals[id].link_name(self.names).map(Rc::<str>::from);
-        let targets: FxHashMap<_, _> =
-            self.aliases.iter().map(|it| (it.global, Rc::clone(&it.target))).collect();
-        let is_defined =
-            |id: &GlobalId| !matches!(self.unit.globals[*id].definition, Definition::None);
-        let candidates = self
-            .unit
-            .globals
-            .keys()
-            .filter(|id| !targets.is_empty() && (is_defined(id) || targets.contains_key(id)));
-        let by_symbol: FxHashMap<_, _> =
-            candidates.filter_map(|id| Some((link_name(id)?, id))).collect();
-        for Alias { global, target, is_reference } in std::mem::take(&mut self.aliases) {
-            // The bound on the chain's length stops a cycle.
-            let chain =
-                std::iter::successors(by_symbol.get(&target), |id| by_symbol.get(targets.get(id)?));
-            let end = chain
-                .take(targets.len() + 1)
-                .last()
-                .copied()
-                .filter(|id| !targets.contains_key(id));
-            if let Some(end) = end {
-                self.unit.globals[end].referenced = true;
-            }
-            let alias = &mut self.unit.globals[global];
-            let pos = alias.pos;
-            match end {
-                _ if is_reference => {
-                    (alias.attributes.link_name, alias.attributes.weak) =
-                        (Some((*target).into()), true)
-                }
-                _ if matches!(
-                    alias.definition,
-                    Definition::Function(_) | Definition::Object(_)
-                ) =>
-                {
-                    self.error(pos, "an alias cannot have a definition of its own");
-                }
-                Some(end) => alias.definition = Definition::Alias(end),
-                None => {
-                    _ = self.error(pos, format!("the alias names the undefined symbol '{target}'"))
-                }
-            }
         }
     }
 

@@ -6,6 +6,7 @@
 //! are abandoned in the same way.
 
 mod access;
+mod aliases;
 mod assembly;
 mod assignment;
 mod attributes;
@@ -72,7 +73,7 @@ pub(crate) fn check(
     let mut types = Types::new(!options.source.unsigned_char);
     let mut checker = Checker {
         va_list_record: predeclared::va_list_record(&mut types, &mut session.names),
-        unit: Unit::new(types, options.wrapping),
+        unit: Unit::new(types, options),
         options,
         names: &session.names,
         sources: &session.sources,
@@ -81,6 +82,7 @@ pub(crate) fn check(
         linked: FxHashMap::default(),
         histories: SecondaryMap::new(),
         aliases: Vec::new(),
+        record_attributes: FxHashMap::default(),
         strings: FxHashMap::default(),
         function: None,
         definitions: 0,
@@ -111,13 +113,15 @@ struct Checker<'a> {
     /// The functions and objects with linkage, whether or not they are in scope.
     linked: FxHashMap<Name, GlobalId>,
     histories: SecondaryMap<GlobalId, linkage::History>,
-    aliases: Vec<linkage::Alias>,
+    aliases: Vec<aliases::Alias>,
+    /// The attributes of the records that have any.
+    record_attributes: FxHashMap<RecordId, attributes::Attributes>,
     /// The string literals, by contents and element type.
     strings: FxHashMap<(Rc<[u8]>, Type), GlobalId>,
     /// The function whose body is being checked.
     function: Option<functions::Context>,
-    /// How many functions have been defined.
-    definitions: usize,
+    /// How many functions and static objects have been defined.
+    definitions: u32,
     /// The bytes of static data that have had to be stored.
     initialized_bytes: u64,
     suggestions_left: u32,

@@ -124,6 +124,9 @@ impl Checker<'_> {
         (record.transparent, record.may_alias) =
             (attributes.transparent_union, attributes.may_alias);
         record.layout = Some(layout);
+        if !syntax.attributes.is_empty() {
+            self.record_attributes.insert(id, attributes);
+        }
     }
 
     fn member_declaration(

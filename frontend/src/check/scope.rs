@@ -18,12 +18,22 @@ pub(super) enum Entity {
     Undeclared,
 }
 
+/// Whether a name may be used.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Availability {
+    #[default]
+    Available,
+    Deprecated,
+    Unavailable,
+}
+
 /// A declaration that is in scope.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Binding<T> {
     pub(super) name: Name,
     pub(super) pos: Pos,
     pub(super) value: T,
+    pub(super) availability: Availability,
     pub(super) deprecated: bool,
     /// The binding of the same name that this one hides.
     hidden: Option<u32>,
@@ -68,7 +78,15 @@ impl<T: Copy> NameSpace<T> {
             self.visible.resize(name.index() + 1, None);
         }
         let hidden = self.visible[name.index()].replace(self.bindings.len() as u32);
-        self.bindings.push_mut(Binding { name, pos, value, deprecated: false, hidden })
+        let availability = Availability::Available;
+        self.bindings.push_mut(Binding {
+            name,
+            pos,
+            value,
+            availability,
+            deprecated: false,
+            hidden,
+        })
     }
 
     pub(super) fn bindings(&self) -> &[Binding<T>] {
@@ -94,8 +112,8 @@ impl<T: Copy> NameSpace<T> {
 
     fn reopen(&mut self, bindings: &[Binding<T>]) {
         self.open();
-        for &Binding { name, pos, value, deprecated, .. } in bindings {
-            self.bind(Ident { name, pos }, value).deprecated = deprecated;
+        for &Binding { name, pos, value, availability, .. } in bindings {
+            self.bind(Ident { name, pos }, value).availability = availability;
         }
     }
 }

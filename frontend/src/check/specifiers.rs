@@ -8,7 +8,7 @@ use vsdgc_syntax::ast::{
 
 use super::attributes::Attributes;
 use super::scope::Entity;
-use super::warnings::{DEPRECATED, IMPLICIT_INT};
+use super::warnings::IMPLICIT_INT;
 use super::{Checked, Checker};
 use crate::types::{Floating, Integer, Kind, Qualifiers, Type};
 
@@ -265,8 +265,8 @@ impl Checker<'_> {
 
     fn typedef_name(&mut self, Ident { name, pos }: Ident) -> Checked<Type> {
         let binding = self.scopes.ordinary.find(name);
-        if binding.is_some_and(|binding| binding.deprecated) {
-            self.warn(DEPRECATED, pos, format!("{} is deprecated", self.quote(name)));
+        if let Some(binding) = &binding {
+            self.check_availability(binding, pos);
         }
         match binding.map(|binding| binding.value) {
             Some(Entity::Typedef(ty)) => Ok(ty),

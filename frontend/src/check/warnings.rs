@@ -2,12 +2,13 @@
 //!
 //! A build with `-Werror` that gcc accepts must not fail here, so each check errs towards silence.
 
+use vsdgc_flow::Pos;
 use vsdgc_syntax::Enabled::{Always, ByAll, ByExtra, ByName, Violation};
 use vsdgc_syntax::Warning;
 use vsdgc_syntax::ast::{self, BinaryOp, ExprKind as Syntax, UnaryOp};
 
 use super::Checker;
-use super::scope::{Binding, Entity};
+use super::scope::{Availability, Binding, Entity};
 use crate::build::{is_comparison, sign_extend};
 use crate::tree::{ExprId, ExprKind, Linkage};
 use crate::types::Type;
@@ -23,7 +24,6 @@ pub(super) const INCOMPATIBLE_POINTERS: Warning =
 pub(super) const INT_CONVERSION: Warning = Warning::new("int-conversion", Violation);
 pub(super) const RETURN_MISMATCH: Warning = Warning::new("return-type", Violation);
 pub(super) const ATTRIBUTES: Warning = Warning::new("attributes", Always);
-pub(super) const DEPRECATED: Warning = Warning::new("deprecated-declarations", Always);
 pub(super) const INT_TO_POINTER_CAST: Warning = Warning::new("int-to-pointer-cast", Always);
 pub(super) const OVERFLOW: Warning = Warning::new("overflow", Always);
 pub(super) const PARAMETER_TAG: Warning = Warning::new("visibility", Always);
@@ -36,6 +36,7 @@ pub(super) const UNUSED_LABEL: Warning = Warning::new("unused-label", ByAll);
 pub(super) const UNUSED_PARAMETER: Warning = Warning::new("unused-parameter", ByExtra);
 pub(super) const UNUSED_VARIABLE: Warning = Warning::new("unused-variable", ByAll);
 pub(super) const VLA: Warning = Warning::new("vla", ByName);
+pub(super) const DEPRECATED: Warning = Warning::new("deprecated-declarations", Always);
 const DIVISION_BY_ZERO: Warning = Warning::new("div-by-zero", Always);
 const RETURN_LOCAL_ADDRESS: Warning = Warning::new("return-local-addr", Always);
 const SHIFT_NEGATIVE: Warning = Warning::new("shift-count-negative", Always);
@@ -47,6 +48,23 @@ const UNUSED_VALUE: Warning = Warning::new("unused-value", ByAll);
 const SIGN_COMPARE: Warning = Warning::new("sign-compare", ByExtra);
 
 impl Checker<'_> {
+    /// For a use at `pos` of the name that `binding` declares.
+    pub(super) fn check_availability(&mut self, binding: &Binding<Entity>, pos: Pos) {
+        let availability = match binding.value {
+            Entity::Global(id) => self.histories[id].availability,
+            _ => binding.availability,
+        };
+        match availability {
+            Availability::Available => {}
+            Availability::Deprecated => {
+                self.warn(DEPRECATED, pos, format!("{} is deprecated", self.quote(binding.name)))
+            }
+            Availability::Unavailable => {
+                self.error(pos, format!("{} is unavailable", self.quote(binding.name)));
+            }
+        }
+    }
+
     /// For a variable whose scope has ended.
     pub(super) fn warn_if_unused(&mut self, binding: &Binding<Entity>, warning: Warning) {
         let referenced = match binding.value {

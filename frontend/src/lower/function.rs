@@ -1,11 +1,12 @@
 //! A function as a whole: its parameters, the homes of its variables, and its ways out.
 
 use rustc_hash::FxHashMap;
-use vsdgc_flow::{self as flow, Inlining, Op, Param, Reg, SlotId, SymbolId, Terminator};
+use vsdgc_flow::{self as flow, Op, Param, Reg, SlotId, SymbolId, Terminator};
 use vsdgc_syntax::{Enabled, Warning};
 
 use super::ModuleLowering;
 use super::emit::{Emitter, Target};
+use crate::Options;
 use crate::tree::{Function, Global, LabelId, Linkage, LocalId, Unit};
 use crate::types::{Qualifiers, Type};
 
@@ -31,8 +32,8 @@ pub(super) struct FunctionLowering<'a, 'm> {
     pub(super) labels: FxHashMap<LabelId, Target>,
     /// The value of `ExprKind::Previous`.
     pub(super) previous: Option<Reg>,
-    /// The types of accesses say what they may touch.
-    pub(super) strict_aliasing: bool,
+    /// The options that hold in this function.
+    pub(super) options: &'a Options,
     pub(super) result_type: Type,
     /// Where an aggregate result goes.
     pub(super) result_address: Option<Reg>,
@@ -51,11 +52,11 @@ pub(super) fn lower<'a>(
     let arriving = source.params.iter().map(|&(_, arrives_as)| arrives_as);
     let signature = module.signature(arriving, ty.result, ty.variadic);
     let mut function = flow::Function::new(symbol, signature, global.pos);
-    function.inlining = global.attributes.inlining.unwrap_or(Inlining::Unspecified);
+    function.inlining = module.inlining(global);
     let is_main =
         global.linkage == Linkage::External && global.link_name(module.names) == Some("main");
     let mut lowering = FunctionLowering {
-        strict_aliasing: module.options.strict_aliasing && !global.attributes.loose_aliasing,
+        options: module.options_of(global),
         module,
         unit,
         source,
@@ -78,6 +79,7 @@ pub(super) fn lower<'a>(
     }
     lowering.return_value(zero);
     lowering.finish_dispatch();
+    lowering.module.globals.attributes[symbol].canary = lowering.canary(global);
     if lowering.module.options.debug {
         lowering.describe_function(global, symbol);
     }

@@ -6,6 +6,7 @@
 //! For the same reason, the few diagnostics that depend on reachability are given here.
 
 mod assembly;
+mod attributes;
 mod call;
 mod condition;
 mod debug;
@@ -69,7 +70,7 @@ struct ModuleLowering<'a> {
     diagnostics: &'a mut Diagnostics,
     globals: flow::Globals,
     /// The functions lowered, each with its place in the source.
-    functions: Vec<(usize, flow::Function)>,
+    functions: Vec<(u32, flow::Function)>,
     symbols: SecondaryMap<GlobalId, Option<SymbolId>>,
     /// The declaration that speaks for each name of the object file; through `asm` labels, several
     /// may have one name.
@@ -124,12 +125,17 @@ impl<'a> ModuleLowering<'a> {
         if let Some(symbol) = self.symbols[id] {
             return symbol;
         }
-        let owner = self.owner(id);
+        let (unit, owner) = (self.unit, self.owner(id));
         let symbol = self.symbols[owner].unwrap_or_else(|| {
             let symbol = self.globals.symbols.push(self.describe(owner));
+            self.globals.attributes[symbol] = self.attributes(&unit.globals[owner]);
             self.undefined.push_back((owner, symbol));
             symbol
         });
+        // One use that is not through a `weakref` makes the linker look for a definition.
+        if unit.globals[owner].attributes.weak_reference && !unit.globals[id].attributes.weak {
+            self.globals.symbols[symbol].linkage = flow::Linkage::External;
+        }
         (self.symbols[owner], self.symbols[id]) = (Some(symbol), Some(symbol));
         symbol
     }
@@ -141,17 +147,24 @@ impl<'a> ModuleLowering<'a> {
         if !global.attributes.inline_only || global.attributes.inlining != Some(Inlining::Always) {
             return self.symbol(id);
         }
-        let name = global.link_name(self.names).unwrap_or_default();
-        *self.inline_copies.entry(id).or_insert_with(|| {
-            let copy = Symbol::new(
-                format!("{name}.inline"),
-                SymbolKind::Function,
-                flow::Linkage::Internal,
-            );
-            let symbol = self.globals.symbols.push(Symbol { pos: global.pos, ..copy });
-            self.undefined.push_back((id, symbol));
-            symbol
-        })
+        self.inline_copy(id)
+    }
+
+    /// A definition, private to the unit, with the body of the inline definition `id`.
+    fn inline_copy(&mut self, id: GlobalId) -> SymbolId {
+        if let Some(&copy) = self.inline_copies.get(&id) {
+            return copy;
+        }
+        let global = &self.unit.globals[id];
+        let name = format!("{}.inline", global.link_name(self.names).unwrap_or_default());
+        let copy = Symbol::new(name, SymbolKind::Function, flow::Linkage::Internal);
+        let copy = self.globals.symbols.push(Symbol { pos: global.pos, ..copy });
+        let mut attributes = self.attributes(global);
+        (attributes.retained, attributes.versions) = (false, Vec::new());
+        self.globals.attributes[copy] = attributes;
+        self.inline_copies.insert(id, copy);
+        self.undefined.push_back((id, copy));
+        copy
     }
 
     fn describe(&self, id: GlobalId) -> Symbol {
@@ -207,7 +220,7 @@ impl<'a> ModuleLowering<'a> {
     fn can_inline(&self, global: &Global) -> bool {
         let renamed_to =
             global.link_name(self.names).is_some_and(|it| self.renamed_to.contains(it));
-        self.options.source.optimize && !renamed_to
+        self.options.source.optimize && self.options.inline && !renamed_to
     }
 
     fn define(&mut self, id: GlobalId, symbol: SymbolId) {
@@ -220,7 +233,7 @@ impl<'a> ModuleLowering<'a> {
                     || matches!(self.globals.symbols[symbol].linkage, InlineOnly | Internal)
                 {
                     let lowered = function::lower(self, global, function, symbol);
-                    self.functions.push((function.ordinal, lowered));
+                    self.functions.push((global.ordinal, lowered));
                     self.globals
                         .constructors
                         .extend(global.attributes.constructor.map(|it| (symbol, it)));
@@ -232,6 +245,10 @@ impl<'a> ModuleLowering<'a> {
             }
             Definition::Alias(target) => {
                 self.globals.symbols[symbol].kind = SymbolKind::Alias(self.symbol(*target));
+                return;
+            }
+            Definition::Resolved(resolver) => {
+                self.globals.symbols[symbol].kind = SymbolKind::Resolved(self.symbol(*resolver));
                 return;
             }
             Definition::Tentative => {

@@ -172,7 +172,7 @@ impl FunctionLowering<'_, '_> {
     fn access(&self, place: &Place) -> Access {
         let types = &self.unit.types;
         let volatile = place.ty.has(Qualifiers::VOLATILE);
-        if place.punned || !self.strict_aliasing {
+        if place.punned || !self.options.strict_aliasing {
             return Access { volatile, ..Access::ANY };
         }
         let class = match types.machine(place.ty) {

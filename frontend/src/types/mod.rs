@@ -121,6 +121,11 @@ impl Type {
         Type { alignment: Some(alignment.ilog2() as u8), ..self }
     }
 
+    /// The alignment that an attribute gave the type.
+    pub(crate) fn given_alignment(self) -> Option<u32> {
+        self.alignment.map(|logarithm| 1 << logarithm)
+    }
+
     /// The type with the alignment that it has when no attribute says otherwise.
     pub(crate) fn without_alignment(self) -> Type {
         Type { alignment: None, ..self }

@@ -340,3 +340,14 @@ pub struct Attribute<'a> {
     /// The arguments. A bare word, as in `mode(QI)`, is an [`ExprKind::Name`](super::ExprKind).
     pub arguments: &'a [Expr<'a>],
 }
+
+/// The pragmas that hold for a function stand among the attributes of its definition:
+/// `#pragma GCC optimize` as `optimize`, and the standard's under names that no program can spell.
+impl Attribute<'_> {
+    /// `#pragma STDC FENV_ACCESS ON` holds somewhere in the function.
+    pub const FENV_ACCESS: &'static str = "FENV_ACCESS ON";
+    /// `#pragma STDC CX_LIMITED_RANGE ON` holds throughout the function.
+    pub const LIMITED_RANGE: &'static str = "CX_LIMITED_RANGE ON";
+    /// `#pragma STDC CX_LIMITED_RANGE OFF` holds somewhere in the function.
+    pub const FULL_RANGE: &'static str = "CX_LIMITED_RANGE OFF";
+}

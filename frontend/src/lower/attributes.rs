@@ -1,0 +1,104 @@
+//! Turns the options and the attributes of a declaration into the flow graph's attributes.
+
+use vsdgc_flow::{Attributes, Canary, Inlining, Intrinsic, Op};
+
+use super::function::{FunctionLowering, Home};
+use super::{ModuleLowering, is_defined};
+use crate::tree::{Definition, Global, Preservation};
+use crate::types::{Kind, Length, Type, Types};
+use crate::{Options, StackProtector};
+
+/// The size from which `-fstack-protector` takes an array of characters for a buffer.
+const BUFFER_SIZE: u64 = 8;
+
+impl<'a> ModuleLowering<'a> {
+    /// The options that hold in the definition of `global`.
+    pub(super) fn options_of(&self, global: &'a Global) -> &'a Options {
+        match &global.definition {
+            Definition::Function(function) => function.options.as_deref().unwrap_or(self.options),
+            _ => self.options,
+        }
+    }
+
+    /// All but the canary, which depends on the function's frame.
+    pub(super) fn attributes(&self, global: &'a Global) -> Attributes {
+        let (options, mut attributes) = (self.options_of(global), global.attributes.flow.clone());
+        let keeps_order = global.attributes.keeps_order || !options.reorder;
+        attributes.rank = (keeps_order && is_defined(global)).then_some(global.ordinal);
+        if self.unit.types.is_function(global.ty) {
+            attributes.floating = options.floating;
+            attributes.realigns_stack |= options.realign_stack;
+            attributes.frame_pointer = options.frame_pointers;
+            attributes.no_tail_calls = !options.tail_calls;
+        } else if matches!(global.definition, Definition::Object(_)) {
+            let persists = global.attributes.preservation == Some(Preservation::Persistent);
+            attributes.stores_zeros = persists || !options.zeros_in_bss;
+        }
+        attributes
+    }
+
+    pub(super) fn inlining(&self, global: &'a Global) -> Inlining {
+        match global.attributes.inlining {
+            Some(Inlining::Always) => Inlining::Always,
+            _ if global.attributes.flow.unoptimized || !self.options_of(global).inline => {
+                Inlining::Never
+            }
+            asked => asked.unwrap_or(Inlining::Unspecified),
+        }
+    }
+}
+
+impl FunctionLowering<'_, '_> {
+    /// Whether the function, which has been lowered, checks its frame. As in gcc, the attribute
+    /// `stack_protect` counts only under one of the options.
+    pub(super) fn canary(&self, global: &Global) -> Canary {
+        let is_exposed = match (self.options.stack_protector, global.attributes.protected) {
+            (_, Some(false)) => return Canary::Never,
+            (StackProtector::None, _) | (StackProtector::Explicit, None) => false,
+            (StackProtector::All, _) | (_, Some(true)) => return Canary::Always,
+            (StackProtector::Buffers, _) => self.allocates() || self.has_array(is_buffer),
+            (StackProtector::Strong, _) => {
+                self.allocates() || self.has_array(|_, _| true) || self.lends_memory()
+            }
+        };
+        if is_exposed { Canary::WithMemory } else { Canary::Unneeded }
+    }
+
+    fn allocates(&self) -> bool {
+        let mut insts = self.code.function.blocks.values().flat_map(|block| &block.insts);
+        insts.any(|inst| inst.op == Op::Intrinsic(Intrinsic::StackAllocate))
+    }
+
+    /// Whether the address of a variable is taken, or there is a temporary, which a callee may fill.
+    fn lends_memory(&self) -> bool {
+        let in_slots = self.homes.values().filter(|home| matches!(home, Home::Slot(_))).count();
+        self.code.function.slots.len() > in_slots + self.address_slots.len()
+            || self.homes.keys().any(|&local| self.unit.locals[local].address_taken)
+    }
+
+    /// Whether a variable is, or holds, an array that `counts`.
+    fn has_array(&self, counts: fn(&Types, Type) -> bool) -> bool {
+        let types = &self.unit.types;
+        let mut pending: Vec<Type> = self.homes.keys().map(|&it| self.unit.locals[it].ty).collect();
+        let mut seen = rustc_hash::FxHashSet::default();
+        while let Some(ty) = pending.pop() {
+            match types.kind(ty) {
+                Kind::Array(..) if counts(types, ty) => return true,
+                Kind::Array(element, _) => pending.push(element),
+                Kind::Record(record) if seen.insert(record) => {
+                    pending.extend(types.fields(record).iter().map(|field| field.ty))
+                }
+                _ => {}
+            }
+        }
+        false
+    }
+}
+
+fn is_buffer(types: &Types, array: Type) -> bool {
+    let element = types.innermost_element(array);
+    let is_open = matches!(types.kind(array), Kind::Array(_, Length::Unknown));
+    types.is_integer(element)
+        && types.size_of(element) == 1
+        && (is_open || types.size_of(array) >= BUFFER_SIZE)
+}
