@@ -92,6 +92,7 @@ impl<'a> Context<'a> {
 
     /// Whether `pass` may run now. Ask once for each run of the pass, not for each change.
     pub fn allows(&self, pass: Pass) -> bool {
-        self.settings.allows(pass, self.name())
+        !self.globals.attributes[self.function].unoptimized
+            && self.settings.allows(pass, self.name())
     }
 }

@@ -34,6 +34,8 @@ passes! {
     UnusedFunctions "unused-functions" "Drops functions and data that nothing refers to",
     SimplifyFlow "simplify-flow" "Propagates copies and constants, and merges and removes blocks",
     ScalarReplacement "scalars" "Splits stack slots whose address does not escape into registers",
+    SplitAggregates "split-aggregates" "Passes and returns small aggregates as scalars",
+    ShareSlots "share-slots" "Gives objects whose lives do not overlap the same stack slot",
     MemoryCalls "memory-calls" "Turns small copies, fills and comparisons into loads and stores",
     TailRecursion "tail-recursion" "Turns self tail calls into loops",
     Inline "inline" "Replaces calls by the callee's body",

@@ -210,7 +210,8 @@ impl Unit {
         if self.constant_bits(size) != Some(1) {
             bytes = self.machine_binary(Binary::Mul, bytes, size);
         }
-        self.machine_binary(if backwards { Binary::Sub } else { Binary::Add }, pointer, bytes)
+        let operator = if backwards { Binary::Sub } else { Binary::Add };
+        self.promised_binary(operator, Overflow::InBounds, pointer, bytes)
     }
 
     /// `left - right`, for pointers into one array.

@@ -41,6 +41,11 @@ pub struct Attributes {
 }
 
 impl Attributes {
+    /// The attributes of a private copy of this function.
+    pub fn of_clone(&self) -> Attributes {
+        Attributes { retained: false, versions: Vec::new(), ..self.clone() }
+    }
+
     /// Takes on what the body of `callee` needs, once that stands inside this function.
     pub fn absorb(&mut self, callee: &Attributes) {
         self.floating = self.floating.stricter(callee.floating);

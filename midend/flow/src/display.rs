@@ -80,6 +80,9 @@ impl Op {
             Op::Unary(operator) => f.write_str(&mnemonic(operator)),
             Op::Binary(operator, Overflow::Wraps) => f.write_str(&mnemonic(operator)),
             Op::Binary(operator, Overflow::Impossible) => write!(f, "{}.nsw", mnemonic(operator)),
+            Op::Binary(operator, Overflow::InBounds) => {
+                write!(f, "{}.inbounds", mnemonic(operator))
+            }
             Op::Compare(relation) => f.write_str(&mnemonic(relation)),
             Op::Convert(conversion) => f.write_str(&mnemonic(conversion)),
             Op::Load(access) => write_access(f, "load", access),

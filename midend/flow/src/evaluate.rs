@@ -28,7 +28,7 @@ fn sign_bit(ty: Type) -> u128 {
     1 << (ty.bits() - 1)
 }
 
-fn signed(ty: Type, value: u128) -> i128 {
+pub(crate) fn signed(ty: Type, value: u128) -> i128 {
     let unused = 128 - ty.bits();
     ((value << unused) as i128) >> unused
 }

@@ -53,7 +53,7 @@ impl Op {
     }
 }
 
-/// What an operation's operands promise about signed overflow.
+/// What an operation's operands promise about its result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Overflow {
     /// Nothing: the result wraps around.
@@ -61,6 +61,9 @@ pub enum Overflow {
     /// The exact signed result fits the type; otherwise the result is arbitrary. Only integer
     /// `Add`, `Sub` and `Mul` carry this.
     Impossible,
+    /// This `Add` or `Sub` is pointer arithmetic: the left operand points into an object, and so
+    /// does the result (C17 6.5.6 §8). A sum of integers can lead from one object to another.
+    InBounds,
 }
 
 /// Operations on one operand.

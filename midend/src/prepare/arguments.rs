@@ -70,8 +70,7 @@ fn record_calls(
             && let Some(callee) = directory.position(symbol)
             && fits(call, &functions[callee], unit.globals)
         {
-            let arguments =
-                constants.arguments(&inst.args, &unit.globals.signatures[call.signature]);
+            let arguments = constants.arguments(&inst.args, call.signature, unit.globals);
             incoming[callee].push(IncomingCall { caller, site, arguments });
         }
     }

@@ -94,6 +94,7 @@ impl Directory {
     /// The functions that may be entered other than by the module's own well-fitting direct calls.
     pub(super) fn exposed(&self, functions: &[Function], globals: &Globals) -> EntitySet<SymbolId> {
         let mut exposed = symbols_escaping_from_globals(globals);
+        exposed.extend(globals.attributes.iter().filter(|it| it.1.opaque).map(|it| it.0));
         let exposes = |inst: &Inst| match inst.op {
             Op::Symbol(symbol) => Some(symbol),
             _ => {

@@ -1,6 +1,7 @@
 //! Writing instructions.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use cranelift_entity::PrimaryMap;
 use vsdgc_flow::{
@@ -36,6 +37,21 @@ pub(super) fn branch(condition: Reg, if_true: BlockId, if_false: BlockId) -> Ter
 /// The integer type of the same size as `ty`.
 pub(super) fn integer_like(ty: Type) -> Type {
     Type::integer(ty.bytes().into()).expect("every type has the size of an integer")
+}
+
+/// The offsets and types of values that cover `bytes` exactly: one of the type `preferred` if that
+/// fits, and otherwise integers of at most eight bytes.
+pub(super) fn cover(
+    mut bytes: Range<u64>,
+    preferred: Option<Type>,
+) -> impl Iterator<Item = (u64, Type)> {
+    let whole = preferred.filter(|ty| bytes.start + u64::from(ty.bytes()) == bytes.end);
+    std::iter::from_fn(move || {
+        let word = Type::integer(1 << bytes.end.checked_sub(bytes.start)?.min(8).checked_ilog2()?);
+        let (offset, ty) = (bytes.start, whole.or(word)?);
+        bytes.start += u64::from(ty.bytes());
+        Some((offset, ty))
+    })
 }
 
 impl<'a> Emitter<'a> {
@@ -133,6 +149,62 @@ impl<'a> Emitter<'a> {
             self.compute(ty, Op::Convert(Convert::Reinterpret), &[value])
         } else {
             value
+        }
+    }
+
+    /// `value` in a type that can be stored.
+    pub(super) fn storable(&mut self, value: Reg) -> Reg {
+        match self.regs[value] {
+            Type::Bool => self.compute(Type::I8, Op::Convert(Convert::ZeroExtend), &[value]),
+            _ => value,
+        }
+    }
+
+    /// The `ty` that starts `offset` bytes into `value`.
+    pub(super) fn extract(&mut self, mut value: Reg, offset: u64, ty: Type) -> Reg {
+        if offset != 0 {
+            value = self.reinterpret(value, integer_like(self.regs[value]));
+            value = self.immediate(Binary::UShr, value, (8 * offset).into());
+        }
+        self.reinterpret(value, ty)
+    }
+
+    /// The `ty` that has each of `parts` at its offset in bytes, and zeros elsewhere.
+    pub(super) fn assemble(&mut self, ty: Type, parts: &[(u64, Reg)]) -> Reg {
+        let whole = match *parts {
+            [(0, only)] => only,
+            _ if ty.bits() > 64 => {
+                let (low, high) = parts.split_at(parts.partition_point(|part| part.0 < 8));
+                let high: Vec<_> = high.iter().map(|&(offset, part)| (offset - 8, part)).collect();
+                let halves = [low, &high].map(|half| self.assemble(Type::I64, half));
+                self.compute(Type::I128, Op::binary(Binary::Concat), &halves)
+            }
+            _ => {
+                let zero = self.constant(integer_like(ty), 0);
+                parts.iter().fold(zero, |lower, &(offset, part)| {
+                    let part = self.reinterpret(part, integer_like(ty));
+                    let placed = self.immediate(Binary::Shl, part, (8 * offset).into());
+                    self.binary(Binary::Or, lower, placed)
+                })
+            }
+        };
+        self.reinterpret(whole, ty)
+    }
+
+    /// The `ty` that begins with `bytes` of the memory at `address`. No other byte is read.
+    pub(super) fn load_bytes(&mut self, ty: Type, address: Reg, bytes: Range<u64>) -> Reg {
+        let start = bytes.start;
+        let load = |(offset, ty)| (offset - start, self.load(ty, address, offset));
+        let parts: Vec<_> = cover(bytes, Some(ty)).map(load).collect();
+        self.assemble(ty, &parts)
+    }
+
+    /// Writes as much of `value` as there is room for to `bytes` of the memory at `address`.
+    pub(super) fn store_bytes(&mut self, address: Reg, bytes: Range<u64>, value: Reg) {
+        let start = bytes.start;
+        for (offset, ty) in cover(bytes, Some(self.regs[value])) {
+            let part = self.extract(value, offset - start, ty);
+            self.store(address, offset, part);
         }
     }
 

@@ -3,8 +3,8 @@
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 use vsdgc_flow::{
-    Binary, Compare, Data, Function, Inst, Linkage, Op, Passing, Reg, Signature, SlotId, SymbolId,
-    SymbolKind, Type, evaluate,
+    Binary, Compare, Data, FloatRules, Function, Globals, Inst, Linkage, Op, Passing, Reg,
+    SignatureId, SlotId, SymbolId, SymbolKind, Type,
 };
 
 use super::unit::Unit;
@@ -36,9 +36,18 @@ impl Known {
         }
     }
 
-    /// Whether the value means the same in every function.
-    pub(super) fn is_global(self) -> bool {
-        !matches!(self, Known::Address(Base::Slot(_), _))
+    pub(super) fn is_slot(self) -> bool {
+        matches!(self, Known::Address(Base::Slot(_), _))
+    }
+
+    /// Whether the value is the same in every function and at every time. The address of a
+    /// thread-local is not: a coroutine may be resumed by another thread.
+    pub(super) fn is_global(self, globals: &Globals) -> bool {
+        match self {
+            Known::Bits(_) => true,
+            Known::Address(Base::Symbol(symbol), _) => !globals.symbols[symbol].thread_local,
+            Known::Address(Base::Slot(_), _) => false,
+        }
     }
 
     /// The function that this is the address of.
@@ -70,6 +79,7 @@ impl Known {
         result: Type,
         operand: Type,
         args: &[Known],
+        rules: FloatRules,
         unit: &Unit,
     ) -> Option<Known> {
         use Known::{Address, Bits};
@@ -98,7 +108,7 @@ impl Known {
             _ => {
                 let bits = args.iter().map(|arg| arg.bits().map(u128::from));
                 let bits: SmallVec<[u128; 3]> = bits.collect::<Option<_>>()?;
-                evaluate::pure(op, result, operand, &bits).map(|bits| Bits(bits as u64))
+                rules.fold(op, result, operand, &bits).map(|bits| Bits(bits as u64))
             }
         }
     }
@@ -114,7 +124,7 @@ impl Known {
         let args: SmallVec<[Known; 3]> =
             inst.args.iter().copied().map(lookup).collect::<Option<_>>()?;
         let operand = inst.args.first().map_or(result, |&arg| function.regs[arg]);
-        Known::of(inst.op, result, operand, &args, unit)
+        Known::of(inst.op, result, operand, &args, unit.floating(function), unit)
     }
 }
 
@@ -198,11 +208,17 @@ impl Constants {
 
     /// What a callee could be told about the operands of a direct call. It is told nothing about an
     /// aggregate, whose address is not the one that it sees.
-    pub(super) fn arguments(&self, args: &[Reg], signature: &Signature) -> Arguments {
+    pub(super) fn arguments(
+        &self,
+        args: &[Reg],
+        signature: SignatureId,
+        globals: &Globals,
+    ) -> Arguments {
+        let signature = &globals.signatures[signature];
         let is_scalar = signature.params.iter().map(|param| matches!(param, Passing::Scalar(_)));
         let is_scalar = signature.returns_aggregate().then_some(false).into_iter().chain(is_scalar);
         let known =
-            |(&arg, is_scalar)| self.get(arg).filter(|known| is_scalar && known.is_global());
+            |(&arg, is_scalar)| self.get(arg).filter(|known| is_scalar && known.is_global(globals));
         args.iter().zip(is_scalar).map(known).collect()
     }
 }

@@ -5,11 +5,14 @@
 //! with nothing to repair. Each transformation takes functions in the *simple form* that the module
 //! `simplify` describes, and the simplifier restores that form after it.
 
+mod aggregates;
 mod arguments;
 mod calls;
 mod dead_arguments;
 mod definitions;
 mod emit;
+mod environment;
+mod frames;
 mod heat;
 mod inline;
 mod known;
@@ -44,11 +47,13 @@ pub fn prepare_module(module: &mut Module, settings: &Settings, report: &mut Rep
     let unit = &mut Unit { globals, settings, report };
     unused::drop_unused(functions, unit);
     for function in functions.iter_mut() {
+        environment::keep_floating_operations(function, unit);
         simplify::simplify(function, unit);
         scalars::replace_scalars(function, unit);
     }
     read_only::find_read_only_data(functions, unit);
     inline_and_specialize(functions, unit);
+    aggregates::split_aggregates(functions, unit);
     narrow_calls(functions, unit);
     for function in functions.iter_mut() {
         reshape(function, unit);
@@ -57,14 +62,16 @@ pub fn prepare_module(module: &mut Module, settings: &Settings, report: &mut Rep
     unused::drop_unused(functions, unit);
 }
 
-/// Does only what `-O0` needs: inlines what must be inlined, and drops what is unused.
+/// Does only what `-O0` needs: inlines what must be inlined, drops what is unused, and shares slots.
 pub fn prepare_unoptimized(module: &mut Module, settings: &Settings, report: &mut Report) {
     let Module { globals, functions } = module;
     let unit = &mut Unit { globals, settings, report };
     unused::drop_unused(functions, unit);
+    functions.iter_mut().for_each(|function| environment::keep_floating_operations(function, unit));
     inline::inline_mandatory(functions, unit);
     unused::drop_inline_only(functions, unit);
     unused::drop_unused(functions, unit);
+    functions.iter_mut().for_each(|function| _ = frames::share_slots(function, unit));
 }
 
 fn inline_and_specialize(functions: &mut Vec<Function>, unit: &mut Unit) {
@@ -102,6 +109,9 @@ fn reshape(function: &mut Function, unit: &mut Unit) {
     let has_loops = heat::has_cycle(function);
     if has_loops && unit.repeat(UNROLLING_ROUNDS, Pass::Unroll, function, loops::unroll_fully) {
         scalars::replace_scalars(function, unit);
+    }
+    if frames::share_slots(function, unit) {
+        simplify::simplify(function, unit);
     }
     unit.apply(Pass::SwitchTables, function, switches::switch_on_indices);
     unit.apply(Pass::ThreadJumps, function, thread::thread_jumps);

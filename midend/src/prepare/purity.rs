@@ -1,23 +1,22 @@
 //! Infers what each function may do, and writes that into the calls of it, so that the VSDG can
 //! share, move and drop calls and keep memory in registers across them.
 //!
-//! A function that loops or recurses is never taken to return, since that is not proved here.
+//! A function that loops or recurses is never taken to return, since that is not proved here. The
+//! running thread and the rounding mode count as memory, since a call may change them.
 
 use cranelift_entity::SecondaryMap;
 use vsdgc_flow::{
-    Binary, Callee, Effects, Function, Inst, Intrinsic, Op, Passing, Reg, Signature, SymbolId,
-    Terminator,
+    Binary, Callee, Effects, Function, Inst, Intrinsic, Op, Overflow, Passing, Reg, Signature,
+    SymbolId, Terminator,
 };
 
 use super::calls::Directory;
 use super::calls::direct_call;
 use super::definitions::Definitions;
+use super::environment::is_pinned;
 use super::heat::has_cycle;
 use super::unit::Unit;
 use crate::Pass;
-
-/// Through how many additions an address is followed to the slot that it points into.
-const ADDRESS_DEPTH: usize = 6;
 
 pub(super) fn infer_effects(functions: &mut [Function], unit: &mut Unit) {
     let mut inferred = SecondaryMap::<SymbolId, Effects>::with_default(Effects::Any);
@@ -59,6 +58,7 @@ fn effects_of(
     unit: &Unit,
 ) -> Effects {
     let definitions = (!function.slots.is_empty()).then(|| Definitions::new(function));
+    let rules = unit.floating(function);
     let is_local = |address| {
         definitions
             .as_ref()
@@ -81,6 +81,8 @@ fn effects_of(
             };
             call.effects.min(of_callee.max(least_effects(&unit.globals.signatures[call.signature])))
         }
+        Op::Symbol(symbol) if unit.globals.symbols[symbol].thread_local => Effects::Reads,
+        _ if rules.rounding && is_pinned(inst, function, rules) => Effects::Reads,
         _ => Effects::Const,
     };
     let mut effects = Effects::Const;
@@ -95,11 +97,20 @@ fn effects_of(
     if may_trap || has_cycle(function) { Effects::Diverges } else { effects }
 }
 
+/// Whether `address` is a slot's, moved by nothing but pointer arithmetic and constants.
 fn points_into_slot(address: Reg, function: &Function, definitions: &Definitions) -> bool {
+    /// Through how many additions an address is followed.
+    const DEPTH: usize = 6;
+    let definition = |reg| definitions.sole(reg, function);
+    let is_constant = |reg| definition(reg).is_some_and(|inst| matches!(inst.op, Op::Const(_)));
     let base = |inst: &&Inst| match inst.op {
-        Op::Binary(Binary::Add, _) => definitions.sole(inst.args[0], function),
+        Op::Binary(Binary::Add, promise)
+            if promise == Overflow::InBounds || is_constant(inst.args[1]) =>
+        {
+            definition(inst.args[0])
+        }
         _ => None,
     };
-    let chain = std::iter::successors(definitions.sole(address, function), base);
-    chain.take(ADDRESS_DEPTH).any(|inst| matches!(inst.op, Op::Slot(_)))
+    let chain = std::iter::successors(definition(address), base);
+    chain.take(DEPTH).any(|inst| matches!(inst.op, Op::Slot(_)))
 }

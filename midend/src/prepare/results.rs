@@ -38,7 +38,7 @@ pub(super) fn propagate_results(functions: &mut [Function], unit: &mut Unit) {
             count > 0
         });
         if unit.trusts(function.symbol) {
-            outcomes[function.symbol] = outcome(function);
+            outcomes[function.symbol] = outcome(function, unit);
         }
     }
 }
@@ -63,7 +63,7 @@ fn foresee(function: &mut Function, site: Site, outcome: Outcome) -> bool {
     }
 }
 
-fn outcome(function: &Function) -> Option<Outcome> {
+fn outcome(function: &Function, unit: &Unit) -> Option<Outcome> {
     let constants = Constants::new(function);
     let mut results = function.blocks.values().filter_map(|block| match block.terminator {
         Terminator::Return(result) => Some(result.and_then(|result| constants.get(result))),
@@ -76,6 +76,6 @@ fn outcome(function: &Function) -> Option<Outcome> {
         return (!has_assembly).then_some(Outcome::NeverReturns);
     };
     first
-        .filter(|known| known.is_global() && results.all(|other| other == first))
+        .filter(|known| known.is_global(unit.globals) && results.all(|other| other == first))
         .map(Outcome::Gives)
 }

@@ -102,6 +102,8 @@ impl Specializer {
             format!("cloned `{}` for constant arguments", symbol.name)
         });
         clone.symbol = unit.add_symbol(symbol, "clone");
+        let attributes = unit.globals.attributes[function.symbol].of_clone();
+        unit.globals.attributes[clone.symbol] = attributes;
         // Recursive calls pass these arguments on unchanged, or they would not be known.
         for inst in clone.blocks.values_mut().flat_map(|block| &mut block.insts) {
             if direct_call(inst).is_some_and(|(callee, call)| {

@@ -13,6 +13,7 @@ use vsdgc_flow::{Binary, BlockId, Function, Inst, Intrinsic, Op, Reg, Terminator
 use super::calls::{calls_returning_twice, direct_call, fits, passes_only_scalars, self_calls};
 use super::definitions::Site;
 use super::emit::Emitter;
+use super::environment::is_pinned;
 use super::unit::Unit;
 use crate::Pass;
 
@@ -64,6 +65,7 @@ fn can_reuse_frame(function: &Function, unit: &Unit) -> bool {
         matches!(inst.op, Op::Intrinsic(StackAllocate | FrameAddress | ReturnAddress))
     };
     unit.owns(function.symbol)
+        && !unit.globals.attributes[function.symbol].no_tail_calls
         && function.slots.is_empty()
         && passes_only_scalars(&unit.globals.signatures[function.signature])
         && !calls_returning_twice(function)
@@ -78,11 +80,14 @@ fn find_tails(function: &Function, unit: &Unit) -> Vec<Tail> {
     };
     let never_writes = function.insts().all(|inst| is_recursive(inst) || !inst.op.has_effect());
     let calls = Site::all(function).filter(|(_, inst)| is_recursive(inst));
-    calls.filter_map(|(site, _)| follow(function, site, never_writes)).collect()
+    let can_move = |inst: &Inst| {
+        can_move_up(inst.op, never_writes) && !is_pinned(inst, function, unit.floating(function))
+    };
+    calls.filter_map(|(site, _)| follow(function, site, can_move)).collect()
 }
 
 /// Follows the result of the call at `site` to a return.
-fn follow(function: &Function, site: Site, never_writes: bool) -> Option<Tail> {
+fn follow(function: &Function, site: Site, can_move: impl Fn(&Inst) -> bool) -> Option<Tail> {
     let (insts, returned) = path_to_return(function, site)?;
     let mut tail = Tail { site, independent: Vec::new(), accumulation: None };
     // The registers that hold the result, and those that held it before it was accumulated.
@@ -100,7 +105,7 @@ fn follow(function: &Function, site: Site, never_writes: bool) -> Option<Tail> {
                 outdated = std::mem::replace(&mut holders, vec![dest]);
             }
             (_, args) if args.iter().any(depends) || depends(&dest) => return None,
-            (op, _) if can_move_up(op, never_writes) => tail.independent.push(inst.clone()),
+            _ if can_move(inst) => tail.independent.push(inst.clone()),
             _ => return None,
         }
     }

@@ -1,6 +1,6 @@
 //! What the transformations of one translation unit share.
 
-use vsdgc_flow::{Function, Globals, Linkage, Symbol, SymbolId, verify_function};
+use vsdgc_flow::{FloatRules, Function, Globals, Linkage, Symbol, SymbolId, verify_function};
 
 use super::simplify::simplify;
 use crate::{Goal, Pass, Report, Settings};
@@ -24,9 +24,18 @@ impl Unit<'_> {
         self.settings.goal
     }
 
-    /// Whether the definition of `symbol` in this module is the one that the program will use.
+    /// What the floating operations of `function` must respect.
+    pub(super) fn floating(&self, function: &Function) -> FloatRules {
+        self.globals.attributes[function.symbol].floating
+    }
+
+    /// Whether the definition of `symbol` in this module is the one that the program will use, and
+    /// others may rely on what it says.
     pub(super) fn trusts(&self, symbol: SymbolId) -> bool {
+        let attributes = &self.globals.attributes[symbol];
         self.settings.trusts_definition(&self.globals.symbols[symbol])
+            && !attributes.opaque
+            && !attributes.unoptimized
     }
 
     /// Whether, beyond that, calls of `symbol` from its own body come back to that body. One that is
@@ -40,9 +49,11 @@ impl Unit<'_> {
         self.globals.symbols[symbol].linkage == Linkage::Internal
     }
 
-    /// Whether `pass` may run now on `symbol`.
+    /// Whether `pass` may run now on `symbol`. Some inlining is mandatory even where nothing is
+    /// optimized.
     pub(super) fn allows(&self, pass: Pass, symbol: SymbolId) -> bool {
-        self.settings.allows(pass, self.name(symbol))
+        (pass == Pass::Inline || !self.globals.attributes[symbol].unoptimized)
+            && self.settings.allows(pass, self.name(symbol))
     }
 
     /// Runs `transformation` if `pass` is allowed, and restores simple form if it did anything.

@@ -26,7 +26,7 @@ use self::splice::splice;
 use super::calls::{Directory, callees, calls_returning_twice, direct_call, fits};
 use super::definitions::Site;
 use super::heat::{Heat, estimate_heat};
-use super::known::{Arguments, Constants};
+use super::known::{Arguments, Constants, Known};
 use super::scalars::replace_scalars;
 use super::simplify::simplified;
 use super::size::call_size;
@@ -110,7 +110,8 @@ impl Inliner<'_> {
         let Function { symbol, signature, pos, .. } = self.functions[position];
         let mut function =
             std::mem::replace(&mut self.functions[position], Function::new(symbol, signature, pos));
-        let only_mandatory = calls_returning_twice(&function);
+        let only_mandatory =
+            calls_returning_twice(&function) || unit.globals.attributes[symbol].unoptimized;
         let mut caller =
             Caller { summary, budget: Budget::new(&summary), only_mandatory, inlined: Vec::new() };
         for round in 0..ROUNDS {
@@ -189,7 +190,7 @@ impl Inliner<'_> {
         let judge = |(site, callee): (Site, usize)| {
             let args = &site.inst(function).args;
             let symbol = self.functions[callee].symbol;
-            let is_slot = |&&arg: &&_| constants.get(arg).is_some_and(|known| !known.is_global());
+            let is_slot = |&&arg: &&_| constants.get(arg).is_some_and(Known::is_slot);
             let situation = Situation {
                 heat: heat[site.block],
                 operands: args.len(),
@@ -198,8 +199,8 @@ impl Inliner<'_> {
                 callee_is_private: unit.is_internal(symbol) && !self.exposed.contains(symbol),
                 caller_is_shared: self.calls[function.symbol] > 1,
             };
-            let arguments = constants
-                .arguments(args, &unit.globals.signatures[self.functions[callee].signature]);
+            let arguments =
+                constants.arguments(args, self.functions[callee].signature, unit.globals);
             let (variant, summary) = self.variant(callee, arguments, &situation, unit);
             let grounds = policy::grounds(&caller.summary, &summary, &situation, unit.goal())?;
             Some(Candidate { site, heat: situation.heat, grounds, callee, variant, summary })

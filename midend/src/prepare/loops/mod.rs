@@ -12,7 +12,7 @@ mod unswitch;
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use rustc_hash::FxHashMap;
 use vsdgc_flow::analysis::{Dominators, Edges, Lists, LoopId, Loops};
-use vsdgc_flow::{Block, BlockId, Function, Inst, Op, Pos, Reg, Terminator};
+use vsdgc_flow::{Block, BlockId, FloatRules, Function, Inst, Op, Pos, Reg, Terminator};
 
 pub(super) use self::peel::unroll_fully;
 pub(super) use self::rotate::rotate_loops;
@@ -20,9 +20,11 @@ pub(super) use self::unroll::unroll_partly;
 pub(super) use self::unswitch::unswitch_loops;
 use super::calls::calls_returning_twice;
 use super::definitions::Definitions;
+use super::environment::is_pinned;
 use super::heat::{Heat, heat_of_blocks};
 use super::known::Constants;
 use super::size::Scale;
+use super::unit::Unit;
 use crate::{Pass, Report};
 
 /// Through how many operations a value is followed to see that it is invariant.
@@ -38,6 +40,7 @@ struct Nest {
     heat: SecondaryMap<BlockId, Heat>,
     constants: Constants,
     definitions: Definitions,
+    floating: FloatRules,
 }
 
 /// A loop with no other inside it.
@@ -52,7 +55,7 @@ struct Innermost<'a> {
 
 impl Nest {
     /// Analyses `function`, unless it has no loop that may be copied.
-    fn new(function: &Function) -> Option<Nest> {
+    fn new(function: &Function, unit: &Unit) -> Option<Nest> {
         let edges = Edges::new(function);
         let dominators = Dominators::new(&edges);
         let loops = Loops::new(&edges, &dominators);
@@ -70,6 +73,7 @@ impl Nest {
             heat: heat_of_blocks(function, &edges, &dominators, &loops),
             constants: Constants::new(function),
             definitions: Definitions::new(function),
+            floating: unit.floating(function),
             edges,
             dominators,
             loops,
@@ -153,6 +157,10 @@ impl<'a> Innermost<'a> {
         }
         let Some(inst) = self.nest.definitions.sole(reg, self.function) else { return false };
         let is_safe = match inst.op {
+            // The first iteration would run it, before any call that could look at the flags.
+            _ if is_pinned(inst, self.function, self.nest.floating) => {
+                self.nest.definitions.sites(reg)[0].block == self.header() && !self.has_call()
+            }
             Op::Binary(operator, _) => !operator.may_trap(),
             op => matches!(op, Op::Unary(_) | Op::Compare(_) | Op::Convert(_)),
         };

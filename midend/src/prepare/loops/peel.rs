@@ -33,7 +33,7 @@ struct Peeling {
 }
 
 pub(in crate::prepare) fn unroll_fully(function: &mut Function, unit: &mut Unit) -> bool {
-    let Some(nest) = Nest::new(function) else { return false };
+    let Some(nest) = Nest::new(function, unit) else { return false };
     let mut plans = nest.plan(function, |body| plan(body, unit));
     let mut allowance = Allowance::new(function, &nest, ALLOWANCE);
     plans.retain(|(_, peeling)| {

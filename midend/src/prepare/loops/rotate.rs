@@ -27,7 +27,7 @@ struct Tests {
 }
 
 pub(in crate::prepare) fn rotate_loops(function: &mut Function, unit: &mut Unit) -> bool {
-    let Some(nest) = Nest::new(function) else { return false };
+    let Some(nest) = Nest::new(function, unit) else { return false };
     // Outer loops come first, because an inner header may be a latch of the loop around it.
     let plans: Vec<_> = nest
         .loops

@@ -30,7 +30,7 @@ struct Unrolling {
 }
 
 pub(in crate::prepare) fn unroll_partly(function: &mut Function, unit: &mut Unit) -> bool {
-    let Some(nest) = Nest::new(function) else { return false };
+    let Some(nest) = Nest::new(function, unit) else { return false };
     let mut plans = nest.plan(function, plan);
     let mut allowance = Allowance::new(function, &nest, ALLOWANCE);
     plans.retain(|(_, unrolling)| {

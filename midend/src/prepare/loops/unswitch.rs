@@ -27,7 +27,7 @@ struct InvariantTest {
 }
 
 pub(in crate::prepare) fn unswitch_loops(function: &mut Function, unit: &mut Unit) -> bool {
-    let Some(nest) = Nest::new(function) else { return false };
+    let Some(nest) = Nest::new(function, unit) else { return false };
     let mut plans = nest.plan(function, invariant_test);
     let mut allowance = Allowance::new(function, &nest, ALLOWANCE);
     plans.retain(|(_, test)| {

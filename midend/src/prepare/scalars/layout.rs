@@ -1,12 +1,13 @@
 //! Decides which slots can become registers, and how each is cut into pieces.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use cranelift_entity::SecondaryMap;
 use vsdgc_flow::{Function, Globals, Inst, Intrinsic, Op, Passing, Reg, SlotId, Type};
 
 use crate::Goal;
+use crate::prepare::emit::cover;
 use crate::prepare::known::{Base, Constants, Known};
 
 /// The most distinct loads and stores that a slot may have.
@@ -18,7 +19,7 @@ const SHARING_ROUNDS: usize = 4;
 /// The widest type that a register moves at once.
 const VECTOR: Type = Type::F128;
 
-/// Bytes of a slot that one register holds. Every load and store lies inside one piece.
+/// Bytes of a slot that one register holds.
 #[derive(Clone)]
 pub(super) struct Piece {
     pub(super) bytes: Range<u64>,
@@ -45,8 +46,8 @@ struct Usage {
     is_loaded: bool,
     /// A call takes its value. That needs memory, so replacing it pays only if it is loaded too.
     is_passed: bool,
-    /// The offset and type of each load and store.
-    fields: BTreeSet<(u64, Type)>,
+    /// The offset and type of each load and store, and whether there is a store.
+    fields: BTreeMap<(u64, Type), bool>,
     /// The ranges that copies read.
     copied: Vec<Range<u64>>,
     /// The number of copies and fills.
@@ -99,13 +100,10 @@ pub(super) fn passed_bytes(inst: &Inst, position: usize, globals: &Globals) -> O
     }
 }
 
-/// Covers `bytes` with integers of at most eight bytes.
-pub(super) fn words(mut bytes: Range<u64>) -> impl Iterator<Item = Piece> {
-    std::iter::from_fn(move || {
-        let size = 1 << bytes.end.checked_sub(bytes.start)?.min(8).checked_ilog2()?;
-        bytes.start += size;
-        Some(Piece { bytes: bytes.start - size..bytes.start, ty: Type::integer(size)? })
-    })
+impl Piece {
+    fn at((start, ty): (u64, Type)) -> Piece {
+        Piece { bytes: start..start + u64::from(ty.bytes()), ty }
+    }
 }
 
 impl Survey<'_> {
@@ -133,7 +131,7 @@ impl Survey<'_> {
             (Op::Load(access) | Op::Store(access), 0) if !access.volatile => {
                 let ty = self.function.regs[inst.dest.unwrap_or_else(|| inst.args[1])];
                 range(ty.bytes().into())?;
-                usage.fields.insert((place.offset, ty));
+                *usage.fields.entry((place.offset, ty)).or_default() |= inst.dest.is_none();
                 usage.is_loaded |= inst.dest.is_some();
             }
             (Op::Call(_), _) => {
@@ -166,14 +164,15 @@ impl Survey<'_> {
                     if self.usages[to.slot].escapes {
                         continue;
                     }
-                    let moved = |&(offset, ty): &(u64, Type)| {
+                    let moved = |(&(offset, ty), &is_stored): (&(u64, Type), &bool)| {
                         let distance = offset.checked_sub(from.offset)?;
                         (distance + u64::from(ty.bytes()) <= length)
-                            .then(|| (to.offset + distance, ty))
+                            .then(|| ((to.offset + distance, ty), is_stored))
                     };
                     let fields = self.usages[from.slot].fields.iter().take(FIELD_LIMIT);
-                    let fields: Vec<_> = fields.filter_map(moved).collect();
-                    self.usages[to.slot].fields.extend(fields);
+                    for (field, is_stored) in fields.filter_map(moved).collect::<Vec<_>>() {
+                        *self.usages[to.slot].fields.entry(field).or_default() |= is_stored;
+                    }
                 }
             }
         }
@@ -186,14 +185,14 @@ impl Usage {
         self.splits_vector |= !(bytes.start | bytes.end).is_multiple_of(VECTOR.bytes().into());
     }
 
-    /// Pieces for bytes that are only copied. A buffer that nothing looks into is held in vectors.
+    /// Pieces for bytes that are only copied. A buffer that nothing looks into is held in vectors,
+    /// unless it is small enough to be passed in words.
     fn fillers(&self, bytes: Range<u64>) -> impl Iterator<Item = Piece> {
         let size = u64::from(VECTOR.bytes());
-        let is_opaque = self.fields.is_empty() && !self.splits_vector;
+        let is_opaque = self.fields.is_empty() && !self.splits_vector && bytes.end > size;
         let rest = if is_opaque { bytes.end } else { bytes.start };
-        let vectors = (bytes.start..rest).step_by(size as usize);
-        let vectors = vectors.map(move |start| Piece { bytes: start..start + size, ty: VECTOR });
-        vectors.chain(words(rest..bytes.end)).take(FILLER_LIMIT + 1)
+        let vectors = (bytes.start..rest).step_by(size as usize).map(|start| (start, VECTOR));
+        vectors.chain(cover(rest..bytes.end, None)).map(Piece::at).take(FILLER_LIMIT + 1)
     }
 
     fn pieces(&self) -> Option<Vec<Piece>> {
@@ -218,10 +217,35 @@ impl Usage {
         Some(pieces)
     }
 
+    /// Adds `field` to `parts`, or else its halves, if it holds a field that deserves a register of
+    /// its own. Reading an integer out of a word is cheap; writing one or reaching a float is not.
+    fn divide(&self, field @ (start, ty): (u64, Type), parts: &mut Vec<(u64, Type)>) {
+        let half = u64::from(ty.bytes() / 2);
+        let mut inner = self.fields.range((start, Type::Bool)..(start + 2 * half, Type::Bool));
+        let is_divided = inner.any(|(&(_, inner), &is_stored)| match ty.bytes() {
+            16 => inner.bytes() < 16,
+            8 => inner.bytes() == 4 && (is_stored || inner.is_float()),
+            _ => false,
+        });
+        let Some(half_type) = Type::integer(half).filter(|_| is_divided) else {
+            return parts.push(field);
+        };
+        for start in [start, start + half] {
+            let mut others = self.fields.range((start, Type::Bool)..=(start, Type::F128));
+            if !others.any(|(&(_, other), _)| other.bytes() == half_type.bytes()) {
+                self.divide((start, half_type), parts);
+            }
+        }
+    }
+
     /// Fields that overlap share an integer wide enough for all of them, if there is one.
     fn merge_overlapping_fields(&self) -> Option<Vec<Piece>> {
+        let mut fields = Vec::new();
+        self.fields.keys().for_each(|&field| self.divide(field, &mut fields));
+        fields.sort_unstable();
+        fields.dedup();
         let mut pieces: Vec<Piece> = Vec::new();
-        for &(start, ty) in &self.fields {
+        for (start, ty) in fields {
             let end = start + u64::from(ty.bytes());
             match pieces.last_mut() {
                 Some(last) if start < last.bytes.end => {

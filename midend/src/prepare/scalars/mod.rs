@@ -7,8 +7,9 @@
 //! *r = p;                           store r, x; store r + 4, y
 //! ```
 //!
-//! Overlapping accesses, as in a union, share an integer and reach their part of it by shifting. A
-//! call that takes the aggregate by value gets the pieces written back to the slot just before it.
+//! Overlapping accesses, as in a union, share an integer and reach their part of it by shifting, or
+//! else the wider one is put together from several pieces. A call that takes the aggregate by value
+//! gets the pieces written back to the slot just before it.
 
 mod layout;
 
@@ -17,9 +18,9 @@ use std::ops::Range;
 use cranelift_entity::SecondaryMap;
 use vsdgc_flow::{Binary, Function, Globals, Inst, Intrinsic, Op, Reg, SlotId, Type};
 
-use self::layout::{Piece, Place, passed_bytes, words};
+use self::layout::{Piece, Place, passed_bytes};
 use super::calls::calls_returning_twice;
-use super::emit::{Emitter, integer_like, rewrite};
+use super::emit::{Emitter, cover, integer_like, rewrite};
 use super::known::Constants;
 use super::unit::Unit;
 use crate::Pass;
@@ -84,15 +85,22 @@ impl Replacer<'_> {
             }
             (Op::Store(_), _) if is_replaced(0) => storage(0).write(0, inst.args[1], emitter),
             (Op::Intrinsic(Intrinsic::MemSet), _) if is_replaced(0) => {
-                for part in storage(0).cut(whole(), None).flat_map(Part::transfers) {
-                    let value = emitter.repeat_byte(inst.args[1], part.ty);
-                    storage(0).write(part.bytes.start, value, emitter);
+                for (offset, ty) in storage(0).cut(whole(), None).flat_map(Part::transfers) {
+                    let value = emitter.repeat_byte(inst.args[1], ty);
+                    storage(0).write(offset, value, emitter);
                 }
             }
             (Op::Intrinsic(Intrinsic::MemCopy | Intrinsic::MemMove), _)
                 if is_replaced(0) || is_replaced(1) =>
             {
                 copy(storage(0), storage(1), whole(), emitter);
+            }
+            // Otherwise a piece that is not always written would be carried around the loop.
+            (Op::Intrinsic(Intrinsic::Release(slot)), _) => {
+                for &(holder, _) in self.slots[slot].iter().flatten() {
+                    emitter.emit(Some(holder), Op::Undefined, &[]);
+                }
+                emitter.keep(inst);
             }
             (Op::Call(_), _) => {
                 for position in (0..inst.args.len()).filter(|&position| is_replaced(position)) {
@@ -111,18 +119,15 @@ impl Replacer<'_> {
 struct Part(Range<u64>, Option<Type>);
 
 impl Part {
-    fn transfers(self) -> Vec<Piece> {
-        match self {
-            Part(bytes, Some(ty)) => vec![Piece { bytes, ty }],
-            Part(bytes, None) => words(bytes).collect(),
-        }
+    fn transfers(self) -> impl Iterator<Item = (u64, Type)> {
+        cover(self.0, self.1)
     }
 }
 
 /// Reads everything before writing anything, as the ranges may overlap.
 fn copy(destination: Storage, source: Storage, bytes: Range<u64>, emitter: &mut Emitter) {
     let parts = destination.cut(bytes, None).flat_map(|Part(bytes, ty)| source.cut(bytes, ty));
-    let read = |part: Piece| (part.bytes.start, source.read(part.bytes.start, part.ty, emitter));
+    let read = |(offset, ty)| (offset, source.read(offset, ty, emitter));
     let values: Vec<_> = parts.flat_map(Part::transfers).map(read).collect();
     for (offset, value) in values {
         destination.write(offset, value, emitter);
@@ -147,39 +152,53 @@ impl Storage<'_> {
         pieces.iter().filter_map(part).collect::<Vec<_>>().into_iter()
     }
 
-    fn read(self, offset: u64, ty: Type, emitter: &mut Emitter) -> Reg {
-        let (mut value, shift) = match self {
-            Storage::Memory(address) => return emitter.load(ty, address, offset),
-            Storage::Registers(pieces, base) => locate(pieces, base + offset),
-        };
-        value = emitter.compute(emitter.type_of(value), Op::Copy, &[value]);
-        if shift != 0 {
-            value = emitter.reinterpret(value, integer_like(emitter.type_of(value)));
-            value = emitter.immediate(Binary::UShr, value, shift);
-        }
-        emitter.reinterpret(value, ty)
+    /// The parts of a value of type `ty` at `offset`, each of which lies in one piece.
+    fn parts(self, offset: u64, ty: Type) -> impl Iterator<Item = (u64, Type)> {
+        self.cut(offset..offset + u64::from(ty.bytes()), Some(ty)).flat_map(Part::transfers)
     }
 
-    fn write(self, offset: u64, mut value: Reg, emitter: &mut Emitter) {
-        let (holder, shift) = match self {
-            Storage::Memory(address) => return emitter.store(address, offset, value),
-            Storage::Registers(pieces, base) => locate(pieces, base + offset),
+    fn read(self, offset: u64, ty: Type, emitter: &mut Emitter) -> Reg {
+        let (pieces, base) = match self {
+            Storage::Memory(address) => return emitter.load(ty, address, offset),
+            Storage::Registers(pieces, base) => (pieces, base),
         };
-        let (ty, size) = (emitter.type_of(holder), emitter.type_of(value).bytes());
-        if size < ty.bytes() {
-            let old = emitter.reinterpret(holder, integer_like(ty));
-            let kept = emitter.immediate(Binary::And, old, !(((1 << (8 * size)) - 1) << shift));
-            let widened = emitter.reinterpret(value, integer_like(ty));
-            let placed = emitter.immediate(Binary::Shl, widened, shift);
-            value = emitter.binary(Binary::Or, kept, placed);
+        let read = |(start, ty)| {
+            let (holder, within) = locate(pieces, base + start);
+            let held = emitter.compute(emitter.type_of(holder), Op::Copy, &[holder]);
+            (start - offset, emitter.extract(held, within, ty))
+        };
+        let parts: Vec<_> = self.parts(offset, ty).map(read).collect();
+        emitter.assemble(ty, &parts)
+    }
+
+    fn write(self, offset: u64, value: Reg, emitter: &mut Emitter) {
+        let (pieces, base) = match self {
+            Storage::Memory(address) => return emitter.store(address, offset, value),
+            Storage::Registers(pieces, base) => (pieces, base),
+        };
+        for (start, ty) in self.parts(offset, emitter.type_of(value)) {
+            let (holder, within) = locate(pieces, base + start);
+            insert(holder, within, emitter.extract(value, start - offset, ty), emitter);
         }
-        let value = emitter.reinterpret(value, ty);
-        emitter.assign(holder, value);
     }
 }
 
-/// The register that holds the byte at `offset`, and the position of the byte's lowest bit in it.
-fn locate(pieces: &[(Reg, Piece)], offset: u64) -> (Reg, u128) {
+/// Overwrites the bytes of `holder` from `offset` on with `value`.
+fn insert(holder: Reg, offset: u64, mut value: Reg, emitter: &mut Emitter) {
+    let (ty, size) = (emitter.type_of(holder), emitter.type_of(value).bytes());
+    if size < ty.bytes() {
+        let (old, shift) = (emitter.reinterpret(holder, integer_like(ty)), u128::from(8 * offset));
+        let kept = emitter.immediate(Binary::And, old, !(((1 << (8 * size)) - 1) << shift));
+        let widened = emitter.reinterpret(value, integer_like(ty));
+        let placed = emitter.immediate(Binary::Shl, widened, shift);
+        value = emitter.binary(Binary::Or, kept, placed);
+    }
+    let value = emitter.reinterpret(value, ty);
+    emitter.assign(holder, value);
+}
+
+/// The register that holds the byte at `offset`, and the byte's offset in it.
+fn locate(pieces: &[(Reg, Piece)], offset: u64) -> (Reg, u64) {
     let (reg, piece) = &pieces[pieces.partition_point(|(_, piece)| piece.bytes.end <= offset)];
-    (*reg, (8 * (offset - piece.bytes.start)).into())
+    (*reg, offset - piece.bytes.start)
 }

@@ -7,8 +7,8 @@ use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use vsdgc_flow::{
-    Binary, Block, BlockId, Callee, Compare, Convert, Function, Inst, Op, Param, Pos, Reg,
-    Terminator, Type,
+    Binary, Block, BlockId, Callee, Compare, Convert, Function, Inst, Op, Overflow, Param, Pos,
+    Reg, Terminator, Type,
 };
 
 use crate::prepare::known::{Base, Known};
@@ -183,7 +183,9 @@ impl<'a> Folder<'a> {
 
     fn put_constant_right(&self, op: Op, args: &mut [Reg]) {
         let commutes = match op {
-            Op::Binary(operator, _) => operator.is_commutative(),
+            Op::Binary(operator, promise) => {
+                operator.is_commutative() && promise != Overflow::InBounds
+            }
             _ => matches!(op, Op::Compare(Compare::Eq | Compare::Ne)),
         };
         if commutes && self.bits(args[0]).is_some() && !self.function.regs[args[0]].is_float() {
@@ -192,10 +194,11 @@ impl<'a> Folder<'a> {
     }
 
     fn fold(&mut self, op: Op, ty: Type, args: &[Reg]) -> Option<Reg> {
-        let &first = args.first()?;
+        let (&first, rules) = (args.first()?, self.unit.floating(&self.function));
         if let Some(known) =
             args.iter().map(|&arg| self.known(arg)).collect::<Option<SmallVec<[_; 3]>>>()
-            && let Some(result) = Known::of(op, ty, self.function.regs[first], &known, self.unit)
+            && let Some(result) =
+                Known::of(op, ty, self.function.regs[first], &known, rules, self.unit)
         {
             return Some(self.constant(ty, Some(result)));
         }

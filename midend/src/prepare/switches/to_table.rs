@@ -6,8 +6,8 @@
 //! ```
 
 use vsdgc_flow::{
-    Binary, Block, BlockId, Case, Compare, Convert, Data, Function, Linkage, Op, Reg, Relocation,
-    Symbol, SymbolKind, Terminator, Type,
+    Binary, Block, BlockId, Case, Compare, Convert, Data, Function, Linkage, Op, Overflow, Reg,
+    Relocation, Symbol, SymbolKind, Terminator, Type,
 };
 
 use super::switches;
@@ -86,8 +86,7 @@ fn choice(
     let storable = |reg: Reg| {
         constants.get(reg).filter(|known| match *known {
             Known::Bits(_) => function.regs[reg] != Type::Bool,
-            Known::Address(Base::Symbol(symbol), _) => !unit.globals.symbols[symbol].thread_local,
-            Known::Address(Base::Slot(_), _) => false,
+            address => address.is_global(unit.globals),
         })
     };
     match arm.terminator {
@@ -139,7 +138,11 @@ fn replace_switch(function: &mut Function, block: BlockId, lookup: &Lookup, unit
         let table =
             emitter.compute(Type::POINTER, Op::Symbol(unit.add_symbol(symbol, "table")), &[]);
         let offset = emitter.immediate(Binary::Mul, index, element.bytes().into());
-        let address = emitter.binary(Binary::Add, table, offset);
+        let address = emitter.compute(
+            Type::POINTER,
+            Op::Binary(Binary::Add, Overflow::InBounds),
+            &[table, offset],
+        );
         let loaded = emitter.load(element, address, 0);
         emitter.emit(
             Some(variable),

@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use vsdgc_flow::analysis::{Dominators, Edges, Lists, LoopId, Loops};
 use vsdgc_flow::{
-    BlockId, Function, Inst, Intrinsic, Likely, Op, Pos, Reg, Terminator, with_stack,
+    BlockId, Function, Inst, Intrinsic, Likely, Op, Overflow, Pos, Reg, Terminator, with_stack,
 };
 
 use super::choices::Choices;
@@ -242,7 +242,7 @@ impl Gating<'_, '_> {
             self.values[dest] = Some(if inst.op.has_effect() {
                 self.graph.result(after, ty)
             } else {
-                self.graph.compute(inst.op, ty, state, &args)
+                self.graph.compute(without_bounds(inst.op), ty, state, &args)
             });
         }
         after
@@ -369,5 +369,13 @@ impl Gating<'_, '_> {
             jumps.entry(label).and_modify(|values| values[index] = gammas[gamma]);
         }
         Outcome { state, selector, jumps }
+    }
+}
+
+/// The rules regroup sums freely, so the graph does not tell pointer arithmetic from any other.
+fn without_bounds(op: Op) -> Op {
+    match op {
+        Op::Binary(operator, Overflow::InBounds) => Op::binary(operator),
+        _ => op,
     }
 }

@@ -231,6 +231,14 @@ impl Builder<'_> {
         let half = match (operator, self.view(left), self.view(right)) {
             // A pair whose upper half is zero is its lower half, extended.
             (Concat, _, Const(0)) => left,
+            // A value's two halves, paired again, are that value.
+            (
+                Concat,
+                View::Convert(Convert::Truncate, x),
+                View::Convert(Convert::Truncate, high),
+            ) if self.ty(x) == Type::I128 && self.view(high) == Immediate(UShr, x, 64) => {
+                return Some(x);
+            }
             // Shifting a pair down by one half leaves the other.
             (UShr, View::Binary(Concat, ..) | Immediate(Concat, ..), Const(64)) => {
                 self.input(left, 1)
