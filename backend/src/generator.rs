@@ -3,11 +3,10 @@
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
-use cranelift_entity::SecondaryMap;
-use vsdgc_flow::{Function, Globals, Locate, Pos, SlotId, SymbolId, Target, ThreadModel};
+use vsdgc_flow::{Function, Globals, Locate, Pos, SymbolId, Target, ThreadModel};
 use vsdgc_midend::{Context, Pass, Settings};
 
-use crate::lower::{Lowered, lower};
+use crate::lower::{Lowered, SlotPlaces, lower};
 use crate::machine::{self, MachineCode};
 use crate::object::{self, Unit};
 use crate::{Error, assemble};
@@ -46,7 +45,7 @@ pub struct Options {
     pub branch_protection: bool,
     /// Declare that the code can run with a shadow stack (`-fcf-protection=return`).
     pub return_protection: bool,
-    /// Never store below the stack pointer (`-mno-red-zone`).
+    /// Never store below the stack pointer (`-mno-red-zone`). No code does so in any case.
     pub no_red_zone: bool,
     /// Call what other components define through the offset table (`-fno-plt`).
     pub no_linkage_table: bool,
@@ -77,15 +76,7 @@ pub struct CompiledFunction {
     pub(crate) pos: Pos,
     pub(crate) code: MachineCode,
     /// Where the stack slots are, if a debugger is to be told.
-    pub(crate) slots: SecondaryMap<SlotId, Option<SlotPlace>>,
-}
-
-/// A stack slot begins at the first multiple of `align` from `offset` above the caller's stack
-/// pointer.
-#[derive(Clone, Copy)]
-pub(crate) struct SlotPlace {
-    pub offset: i64,
-    pub align: u32,
+    pub(crate) slots: SlotPlaces,
 }
 
 impl CompiledFunction {
@@ -156,18 +147,20 @@ impl CodeGenerator {
         recolouring: Option<&mut Context>,
     ) -> Result<Option<CompiledFunction>, Error> {
         let options = &self.options;
-        let Lowered { clif, mut notes, slots } =
+        let Lowered { clif, notes, slots } =
             lower(function, globals, options, self.faithful.backtracking.frontend_config())?;
         let text = options.keep_clif.then(|| clif.display().to_string());
 
-        let is_delicate = notes.orders_loads || notes.calls_setjmp;
+        // Cranelift's optimizer folds and moves floating operations as it does any others.
+        let floating = globals.attributes[function.symbol].floating;
+        let is_delicate =
+            notes.orders_loads || notes.calls_setjmp || floating.rounding || floating.environment;
         let allocators =
             self.optimizing.as_ref().filter(|_| !is_delicate).unwrap_or(&self.faithful);
         let isa = match recolouring.is_some() || clif.dfg.num_blocks() > MAX_BACKTRACKING_BLOCKS {
             true => &allocators.single_pass,
             false => &allocators.backtracking,
         };
-        let last_slot = clif.sized_stack_slots.last().map(|(slot, data)| (slot, data.size));
         let mut cranelift = cranelift_codegen::Context::for_function(clif);
         let compiled =
             cranelift.compile(&**isa, &mut ControlPlane::default()).map_err(|error| {
@@ -176,30 +169,13 @@ impl CodeGenerator {
                     format!("Cranelift cannot compile this function: {:?}", error.inner),
                 )
             })?;
-        let layout = compiled.buffer.frame_layout().expect("a function has a frame");
-        notes.slot_bytes =
-            last_slot.map_or(0, |(slot, size)| layout.stackslots[slot].offset + size);
-        let Some(code) = machine::finish(compiled, &notes, options, function.pos, recolouring)
-        else {
-            return Ok(None);
-        };
-
-        let mut places = SecondaryMap::new();
-        if options.debug && !options.optimized {
-            for (id, slot) in function.slots.iter() {
-                places[id] = slots[id].map(|stack_slot| SlotPlace {
-                    offset: i64::from(layout.stackslots[stack_slot].offset)
-                        - i64::from(code.frame.depth),
-                    align: slot.align,
-                });
-            }
-        }
-        Ok(Some(CompiledFunction {
+        let code = machine::finish(compiled, notes, options, function.pos, recolouring);
+        Ok(code.map(|code| CompiledFunction {
             clif: text,
             symbol: function.symbol,
             pos: function.pos,
             code,
-            slots: places,
+            slots: if options.optimized { SlotPlaces::new() } else { slots },
         }))
     }
 

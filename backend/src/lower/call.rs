@@ -3,20 +3,24 @@
 use cranelift_codegen::ir::{self, AbiParam, InstBuilder, Value, types};
 use cranelift_codegen::isa::CallConv;
 use smallvec::{SmallVec, smallvec};
-use vsdgc_flow::{AssemblyId, Call, Callee, Passing, Reg, Signature, SymbolId, Type};
+use vsdgc_flow::{
+    AssemblyId, Call, Callee, Effects, Passing, Reg, Routine, Signature, SymbolId, Type,
+};
 
 use super::Lowering;
 use super::operand::{Base, Operand, VECTOR, machine_type};
 use crate::inline_assembly;
-use crate::notes::{CallNote, Name, Note, Reference, Route, Snippet};
+use crate::notes::{CallNote, Name, Note, Reference, Route, Snippet, X87};
 use vsdgc_flow::abi::{Bank, Convention, Piece, Place, RegisterCount, STACK_ALIGN};
 
 pub(super) type Values = SmallVec<[Value; 8]>;
 
 /// What a call transfers control to.
 #[derive(Clone, Copy)]
-enum Target {
+pub(super) enum Target {
     Named(Name, Route),
+    /// Instructions that will replace the call.
+    Snippet(Snippet),
     Computed(Operand),
 }
 
@@ -50,15 +54,35 @@ pub(super) fn result_carriers(
 }
 
 impl Lowering<'_> {
-    pub(super) fn lower_call(&mut self, call: Call, args: &[Reg]) -> Option<Value> {
-        let operands: SmallVec<[Operand; 8]> = args.iter().map(|&arg| self.operand(arg)).collect();
-        let (target, operands) = match (call.callee, &operands[..]) {
-            (Callee::Direct(symbol), rest) => {
-                (Target::Named(Name::Symbol(symbol), Route::Call), rest)
+    pub(super) fn lower_call(&mut self, call: Call, args: &[Reg]) -> Option<Operand> {
+        match call.callee {
+            Callee::Direct(symbol)
+                if let Some(routine) = Routine::named(&self.globals.symbols[symbol].name) =>
+            {
+                self.lower_routine(routine, call, args)
             }
-            (Callee::Indirect, operands) => (Target::Computed(operands[0]), &operands[1..]),
+            _ => self.call_function(call, args),
+        }
+    }
+
+    pub(super) fn call_function(&mut self, call: Call, args: &[Reg]) -> Option<Operand> {
+        let (target, args) = match call.callee {
+            Callee::Direct(id) => (Target::Named(Name::Symbol(id), self.call_route(id)), args),
+            Callee::Indirect => (Target::Computed(self.operand(args[0])), &args[1..]),
         };
-        self.call(target, &self.globals.signatures[call.signature], operands)
+        self.call_with(target, call, args)
+    }
+
+    /// Makes `call` with `target` for its callee.
+    pub(super) fn call_with(
+        &mut self,
+        target: Target,
+        call: Call,
+        args: &[Reg],
+    ) -> Option<Operand> {
+        let operands: SmallVec<[Operand; 8]> = args.iter().map(|&arg| self.operand(arg)).collect();
+        let signature = &self.globals.signatures[call.signature];
+        self.call(target, signature, &operands, call.effects).map(Operand::from)
     }
 
     pub(super) fn call_library(
@@ -73,8 +97,8 @@ impl Lowering<'_> {
             variadic: false,
         };
         let operands: Vec<Operand> = args.iter().map(|&(_, value)| value.into()).collect();
-        let target = Target::Named(Name::Library(name), Route::Call);
-        self.call(target, &signature, &operands).expect("the result is a scalar")
+        let target = Target::Named(Name::Library(name), Route::far_call(self.options));
+        self.call(target, &signature, &operands, Effects::Any).expect("the result is a scalar")
     }
 
     pub(super) fn call_snippet(
@@ -83,14 +107,13 @@ impl Lowering<'_> {
         args: &[Value],
         result: ir::Type,
     ) -> Value {
-        let mut note = CallNote { snippet: Some(snippet), ..CallNote::default() };
+        let mut note = CallNote::default();
         for &arg in args {
             let is_integer = self.value_type(arg).is_int();
             note.arguments.integer += u8::from(is_integer);
             note.arguments.vector += u8::from(!is_integer);
         }
-        // The call is replaced before its target matters.
-        self.emit_call(Target::Named(Name::Pool, Route::Call), args, &[result], note)[0]
+        self.emit_call(Target::Snippet(snippet), args, &[result], note)[0]
     }
 
     /// Calls the routine that holds an `asm` statement's text.
@@ -104,8 +127,8 @@ impl Lowering<'_> {
         self.emit_call(Target::Named(Name::Stub(statement), Route::Call), &[cells], &[], note);
     }
 
-    pub(super) fn look_up_thread_local(&mut self, symbol: SymbolId) -> Value {
-        let target = Target::Named(Name::Symbol(symbol), Route::ThreadLookup);
+    pub(super) fn look_up_thread_local(&mut self, symbol: SymbolId, route: Route) -> Value {
+        let target = Target::Named(Name::Symbol(symbol), route);
         self.emit_call(target, &[], &[types::I64], CallNote::default())[0]
     }
 
@@ -115,6 +138,7 @@ impl Lowering<'_> {
         target: Target,
         signature: &Signature,
         operands: &[Operand],
+        effects: Effects,
     ) -> Option<Value> {
         let convention = Convention::new(signature);
         let (result_address, arguments) = operands.split_at(signature.returns_aggregate().into());
@@ -141,6 +165,7 @@ impl Lowering<'_> {
             arguments: convention.registers,
             variadic: signature.variadic,
             x87_results: convention.result_registers().x87,
+            returns_twice: effects == Effects::ReturnsTwice,
             ..CallNote::default()
         };
         let results =
@@ -172,11 +197,11 @@ impl Lowering<'_> {
             .entry(signature)
             .or_insert_with_key(|signature| self.builder.import_signature(signature.clone()));
         let call = match target {
-            Target::Named(name, route) => {
-                let name = self.external_name(Reference { name, addend: 0, route });
-                let data = ir::ExtFuncData { name, signature, colocated: true, patchable: false };
-                let callee = self.builder.import_function(data);
-                self.noted(Note::Call(note), |builder| builder.ins().call(callee, args))
+            Target::Named(name, route) => self.call_named(name, route, signature, args, note),
+            // The call is replaced before its target matters.
+            Target::Snippet(snippet) => {
+                let note = CallNote { snippet: Some(snippet), ..note };
+                self.call_named(Name::Pool, Route::Call, signature, args, note)
             }
             Target::Computed(address) => {
                 let callee = self.materialize(address, types::I64);
@@ -185,25 +210,43 @@ impl Lowering<'_> {
                 })
             }
         };
+        self.first_since_call = self.builder.func.dfg.num_insts();
         Values::from_slice(self.builder.inst_results(call))
+    }
+
+    fn call_named(
+        &mut self,
+        name: Name,
+        route: Route,
+        signature: ir::SigRef,
+        args: &[Value],
+        note: CallNote,
+    ) -> ir::Inst {
+        let name = self.external_name(Reference { name, addend: 0, route });
+        let data = ir::ExtFuncData { name, signature, colocated: true, patchable: false };
+        let callee = self.builder.import_function(data);
+        self.noted(Note::Call(note), |builder| builder.ins().call(callee, args))
     }
 
     fn reserve_outgoing(&mut self, convention: &Convention) {
         let bytes = u32::try_from(convention.stack_bytes).unwrap_or(u32::MAX).min(1 << 31);
         self.notes.outgoing_bytes = self.notes.outgoing_bytes.max(bytes);
-        self.notes.outgoing_align = self.notes.outgoing_align.max(convention.stack_align);
-        self.notes.moves_stack_pointer |= convention.stack_align > STACK_ALIGN;
-        self.notes.exposes_frame |= bytes > 0;
+        self.notes.keeps_frame |= bytes > 0;
+        if convention.stack_align > STACK_ALIGN {
+            self.notes.realign_stack(convention.stack_align);
+        }
+        if convention.result_registers().x87 > 0 {
+            self.reserve_x87_scratch();
+        }
     }
 
-    pub(super) fn size_outgoing_area(&mut self) {
-        self.notes.outgoing_align = self.notes.outgoing_align.max(STACK_ALIGN);
-        self.notes.outgoing_bytes = self.notes.outgoing_bytes.next_multiple_of(STACK_ALIGN);
-        self.builder.func.sized_stack_slots[self.outgoing].size = self.notes.outgoing_bytes;
+    /// No x87 sequence comes between the storing of arguments and their call, so they share room.
+    pub(super) fn reserve_x87_scratch(&mut self) {
+        self.notes.outgoing_bytes = self.notes.outgoing_bytes.max(X87::SCRATCH_BYTES);
     }
 
     fn pass_on_stack(&mut self, passing: &Passing, argument: Operand, offset: u64) {
-        let place = Operand::Address(Base::Slot(self.outgoing), offset as i32);
+        let place = Operand::Address(Base::Outgoing, offset as i32);
         match *passing {
             Passing::Scalar(ty) => {
                 let value = self.materialize(argument, machine_type(ty));

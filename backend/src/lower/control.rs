@@ -38,10 +38,8 @@ impl Lowering<'_> {
     /// though the blocks are laid out again later.
     fn branch(&mut self, source: BlockId, condition: Reg, targets: [BlockId; 2], likely: Likely) {
         let first = self.hints.first_outcome(source, targets, likely);
-        let mut condition = self.value(condition);
-        if first {
-            condition = self.negate(condition);
-        }
+        let condition = self.value(condition);
+        let condition = if first { self.negate(condition) } else { self.settled(condition) };
         let mut detours = Vec::new();
         let [(taken, taken_arguments), (next, next_arguments)] = [!first, first].map(|outcome| {
             let target = targets[usize::from(outcome)];

@@ -44,6 +44,9 @@ impl<'a> Lowering<'a> {
         let signature = self.signature();
         let convention = Convention::new(signature);
         self.notes.results = convention.result_registers();
+        if self.notes.results.x87 > 0 {
+            self.reserve_x87_scratch();
+        }
         self.builder.func.signature.returns =
             result_carriers(signature, &convention).into_iter().map(AbiParam::new).collect();
 
@@ -93,7 +96,7 @@ impl<'a> Lowering<'a> {
                 self.join_pair(&halves).into()
             }
             (Passing::Aggregate(shape), Place::Registers(pieces)) => {
-                let copy = self.temporary(shape.size, shape.align);
+                let copy = self.object(shape.size, shape.align);
                 self.store_pieces(pieces, values, copy);
                 copy
             }
@@ -113,7 +116,7 @@ impl<'a> Lowering<'a> {
             (None, _) => return ResultHome::Nothing,
             (Some(Passing::Scalar(_) | Passing::Pair(_)), _) => return ResultHome::Scalar(pieces),
             (Some(Passing::Aggregate(shape)), None) => {
-                let address = self.temporary(shape.size, shape.align);
+                let address = self.object(shape.size, shape.align);
                 (address, ResultHome::Aggregate(pieces, address))
             }
             (_, Some(address)) if self.notes.calls_setjmp => {

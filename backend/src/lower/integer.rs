@@ -124,7 +124,7 @@ impl Lowering<'_> {
     }
 
     /// `value`, cast to its own type. That costs nothing, and hides it from Cranelift's patterns.
-    fn hidden(&mut self, value: Value) -> Value {
+    pub(super) fn hidden(&mut self, value: Value) -> Value {
         let ty = self.value_type(value);
         self.builder.ins().bitcast(ty, ir::MemFlagsData::new(), value)
     }
@@ -178,6 +178,7 @@ impl Lowering<'_> {
 
     /// The opposite of a condition, as a comparison that a branch can absorb.
     pub(super) fn negate(&mut self, condition: Value) -> Value {
+        let condition = self.settled(condition);
         match self.definition(condition) {
             Some(InstructionData::IntCompare { cond, args: [a, b], .. }) => {
                 self.builder.ins().icmp(cond.complement(), a, b)
@@ -191,6 +192,7 @@ impl Lowering<'_> {
 
     pub(super) fn select(&mut self, condition: Reg, if_true: Reg, if_false: Reg) -> Value {
         let condition = self.value(condition);
+        let condition = self.settled(condition);
         let condition = self.oriented(condition, [if_true, if_false]);
         let [a, b] = [if_true, if_false].map(|reg| {
             let value = self.value(reg);
@@ -253,17 +255,18 @@ impl Lowering<'_> {
             }
         }
         let value = self.value(operand);
-        Operand::Value(match conversion {
-            Convert::ZeroExtend => self.extend(value, machine_type(to), false),
-            Convert::SignExtend => self.extend(value, machine_type(to), true),
-            Convert::Truncate => self.truncate(value, machine_type(to)),
-            Convert::Reinterpret => self.reinterpret(value, machine_type(to)),
+        let result = match conversion {
+            Convert::ZeroExtend => return self.extend(value, machine_type(to), false).into(),
+            Convert::SignExtend => return self.extend(value, machine_type(to), true).into(),
+            Convert::Truncate => return self.truncate(value, machine_type(to)).into(),
+            Convert::Reinterpret => return self.reinterpret(value, machine_type(to)).into(),
             Convert::SignedToFloat => self.integer_to_float(value, from, to, true),
             Convert::UnsignedToFloat => self.integer_to_float(value, from, to, false),
             Convert::FloatToSigned => self.float_to_integer(value, from, to, true),
             Convert::FloatToUnsigned => self.float_to_integer(value, from, to, false),
             Convert::FloatToFloat => self.float_to_float(value, from, to),
-        })
+        };
+        self.pin(result).into()
     }
 
     pub(super) fn extend(&mut self, value: Value, to: ir::Type, signed: bool) -> Value {

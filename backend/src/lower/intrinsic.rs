@@ -23,11 +23,14 @@ impl Lowering<'_> {
                 let passing = &self.globals.signatures[signature].params[0];
                 return Some(self.next_unnamed_argument(args[0], passing).into());
             }
-            Intrinsic::StackAllocate => return Some(self.move_stack(Snippet::StackAllocate, inst)),
+            Intrinsic::StackAllocate => {
+                self.frame.has_objects = true;
+                return Some(self.move_stack(Snippet::StackAllocate, inst));
+            }
             Intrinsic::StackSave => return Some(self.move_stack(Snippet::StackSave, inst)),
             Intrinsic::StackRestore => return Some(self.move_stack(Snippet::StackRestore, inst)),
             Intrinsic::FrameAddress => {
-                self.notes.exposes_frame = true;
+                self.notes.keeps_frame = true;
                 return Some(Operand::Address(Base::FramePointer, 0));
             }
             Intrinsic::ReturnAddress => {
@@ -58,7 +61,7 @@ impl Lowering<'_> {
 
     fn move_stack(&mut self, snippet: Snippet, inst: &Inst) -> Operand {
         self.notes.moves_stack_pointer = true;
-        self.notes.exposes_frame = true;
+        self.notes.keeps_frame = true;
         let args = self.values(inst);
         self.call_snippet(snippet, &args, types::I64).into()
     }

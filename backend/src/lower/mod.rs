@@ -9,38 +9,42 @@ mod call;
 mod control;
 mod entry;
 mod float;
+mod float_conversion;
+mod frame;
 mod hints;
 mod integer;
 mod intrinsic;
 mod memory;
 mod operand;
 mod returns_twice;
+mod routine;
 mod switch;
+mod symbols;
 mod variadic;
 
-use cranelift_codegen::ir::{self, InstBuilder, SourceLoc, StackSlot};
+use cranelift_codegen::ir::{self, InstBuilder, SourceLoc};
 use cranelift_codegen::isa::{CallConv, TargetFrontendConfig};
 use cranelift_entity::SecondaryMap;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use rustc_hash::FxHashMap;
+use vsdgc_flow::abi::STACK_ALIGN;
 use vsdgc_flow::analysis::{Bindings, Dominators, Edges, MergePoints};
-use vsdgc_flow::{Binary, BlockId, Function, Globals, Inst, Op, Pos, Reg, SlotId, Type};
+use vsdgc_flow::{Attributes, Binary, BlockId, Function, Globals, Inst, Op, Pos, Reg, Type};
 
 use self::entry::Entry;
+use self::frame::Frame;
+pub(crate) use self::frame::SlotPlaces;
 use self::hints::Hints;
 use self::operand::{Operand, machine_type};
 use crate::notes::{Note, Notes, Reference, Site};
 use crate::{Error, Options};
 
-/// Displacements are 32 bits wide, and spills need room too.
-const MAX_FRAME_BYTES: u64 = (1 << 31) - (1 << 26);
-
 /// A function in Cranelift IR.
 pub(crate) struct Lowered {
     pub clif: ir::Function,
     pub notes: Notes,
-    /// Cranelift's slot for each of the flow graph's that is in use.
-    pub slots: SecondaryMap<SlotId, Option<StackSlot>>,
+    /// Where the slots that are in use lie, if a debugger is to be told.
+    pub slots: SlotPlaces,
 }
 
 pub(crate) fn lower(
@@ -59,49 +63,62 @@ pub(crate) fn lower(
     let name = ir::UserFuncName::testcase(&globals.symbols[function.symbol].name);
     let mut clif = ir::Function::with_name_signature(name, ir::Signature::new(CallConv::SystemV));
     let mut builder_context = FunctionBuilderContext::new();
-    let mut builder = FunctionBuilder::new(&mut clif, &mut builder_context);
-    let empty = ir::StackSlotData::new(ir::StackSlotKind::ExplicitSlot, 0, 4);
+    let attributes = &globals.attributes[function.symbol];
     let mut lowering = Lowering {
         function,
+        attributes,
         globals,
         options,
         merges: &merges,
         hints: &hints,
-        outgoing: builder.create_sized_stack_slot(empty),
-        builder,
+        frame: Frame::new(&mut clif, attributes.realigns_stack),
+        builder: FunctionBuilder::new(&mut clif, &mut builder_context),
         bindings: Bindings::new(function),
         blocks: SecondaryMap::new(),
-        slots: SecondaryMap::new(),
+
         names: FxHashMap::default(),
         signatures: FxHashMap::default(),
         scans: FxHashMap::default(),
-        notes: Notes {
-            calls_setjmp: protected.is_some(),
-            exposes_frame: !options.optimized,
-            ..Notes::default()
-        },
+        notes: first_notes(attributes, options, protected.is_some()),
         entry: Entry::default(),
         site: Site::default(),
-        frame_bytes: 0,
+        first_since_call: 0,
     };
     for &block in dominators.preorder() {
         lowering.bindings.enter(block, &dominators);
         lowering.lower_block(block);
     }
-    lowering.size_outgoing_area();
+    let slots = lowering.lay_out_frame()?;
 
-    let Lowering { mut builder, notes, slots, frame_bytes, .. } = lowering;
-    if frame_bytes + u64::from(notes.outgoing_bytes) > MAX_FRAME_BYTES {
-        let message = format!("the function needs more than {MAX_FRAME_BYTES} bytes of stack");
-        return Err(Error::at(function.pos, message));
-    }
+    let Lowering { mut builder, notes, .. } = lowering;
     builder.seal_all_blocks();
     builder.finalize(config);
     Ok(Lowered { clif, notes, slots })
 }
 
+/// What is known of a function before its instructions are seen.
+fn first_notes(attributes: &Attributes, options: &Options, calls_setjmp: bool) -> Notes {
+    let is_plain = !options.optimized || attributes.unoptimized;
+    let mut notes = Notes {
+        calls_setjmp,
+        // A tail call would pass a misaligned stack on.
+        keeps_frame: is_plain
+            || calls_setjmp
+            || attributes.no_tail_calls
+            || attributes.realigns_stack,
+        keeps_frame_pointer: is_plain || attributes.frame_pointer,
+        marks_entry: !attributes.unmarked_entry,
+        ..Notes::default()
+    };
+    if attributes.realigns_stack {
+        notes.realign_stack(STACK_ALIGN);
+    }
+    notes
+}
+
 struct Lowering<'a> {
     function: &'a Function,
+    attributes: &'a Attributes,
     globals: &'a Globals,
     options: &'a Options,
     merges: &'a MergePoints,
@@ -109,18 +126,17 @@ struct Lowering<'a> {
     builder: FunctionBuilder<'a>,
     bindings: Bindings<Operand>,
     blocks: SecondaryMap<BlockId, Option<ir::Block>>,
-    slots: SecondaryMap<SlotId, Option<StackSlot>>,
+    frame: Frame,
     names: FxHashMap<Reference, ir::UserExternalNameRef>,
     signatures: FxHashMap<ir::Signature, ir::SigRef>,
     /// For each count of leading zeros, the index of the bit that was found.
     scans: FxHashMap<ir::Value, ir::Value>,
     notes: Notes,
     entry: Entry,
-    /// Where stack arguments go. Being the first slot, it lies at the stack pointer.
-    outgoing: StackSlot,
     /// The origin of the instructions being emitted.
     site: Site,
-    frame_bytes: u64,
+    /// The number of the first of Cranelift's instructions since which there can have been no call.
+    first_since_call: usize,
 }
 
 impl Lowering<'_> {
@@ -129,6 +145,7 @@ impl Lowering<'_> {
         let clif_block = self.block(id);
         self.builder.switch_to_block(clif_block);
         self.site.cold = self.hints.is_cold(id);
+        self.first_since_call = self.builder.func.dfg.num_insts();
         if id == Function::ENTRY {
             self.locate(self.function.pos);
             self.receive_parameters(clif_block);
@@ -187,7 +204,7 @@ impl Lowering<'_> {
                 self.store(value, self.operand(inst.args[0]), 0);
                 None
             }
-            Op::Call(call) => self.lower_call(call, &inst.args).map(Operand::from),
+            Op::Call(call) => self.lower_call(call, &inst.args),
             Op::Intrinsic(intrinsic) => self.lower_intrinsic(intrinsic, inst),
             op => unreachable!("{op:?} has a destination"),
         }

@@ -1,12 +1,11 @@
 //! What a register stands for, and how that becomes a Cranelift value.
 
 use cranelift_codegen::ir::immediates::{Ieee32, Ieee64};
-use cranelift_codegen::ir::{self, InstBuilder, InstructionData, StackSlot, Value, types};
-use vsdgc_flow::{Linkage, Reg, SlotId, SymbolId, SymbolKind, Type, Visibility};
+use cranelift_codegen::ir::{self, InstBuilder, InstructionData, Value, types};
+use vsdgc_flow::{Reg, SymbolId, Type};
 
 use super::Lowering;
-use crate::notes::{Name, Reference, Route};
-use vsdgc_flow::abi::STACK_ALIGN;
+use super::frame::Area;
 
 /// The type in which 16 bytes occupy one vector register.
 pub(super) const VECTOR: ir::Type = types::I64X2;
@@ -26,7 +25,9 @@ pub(super) enum Operand {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Base {
-    Slot(StackSlot),
+    Area(Area),
+    /// Where stack arguments go: at the stack pointer.
+    Outgoing,
     Symbol(SymbolId),
     FramePointer,
 }
@@ -89,101 +90,33 @@ impl Lowering<'_> {
     }
 
     pub(super) fn address(&mut self, base: Base, offset: i32) -> Value {
-        let start = match base {
-            Base::Slot(slot) => return self.builder.ins().stack_addr(types::I64, slot, offset),
-            Base::Symbol(symbol) if self.is_near(symbol) => {
-                return self.linked_address(symbol, offset, Route::Direct);
-            }
-            Base::Symbol(symbol) => self.linked_address(symbol, 0, Route::OffsetTable),
+        match base {
+            Base::Area(area) => self.area_address(area, offset),
+            Base::Outgoing => self.frame_address(None, offset),
+            Base::Symbol(symbol) => self.static_address(symbol, offset),
             Base::FramePointer => {
-                self.notes.reads_frame_pointer = true;
-                self.builder.ins().get_frame_pointer(types::I64)
+                self.notes.keeps_frame_pointer = true;
+                let start = self.builder.ins().get_frame_pointer(types::I64);
+                self.plus(start, offset)
             }
-        };
+        }
+    }
+
+    pub(super) fn plus(&mut self, start: Value, offset: i32) -> Value {
         if offset == 0 { start } else { self.builder.ins().iadd_imm_s(start, i64::from(offset)) }
     }
 
-    /// `operand + distance`, if that is still a fixed address. One outside its stack slot is not,
+    /// `operand + distance`, if that is still a fixed address. One outside its area is not,
     /// because the frame's parts are later told apart by their displacements.
     pub(super) fn displaced(&self, operand: Operand, distance: i64) -> Option<Operand> {
         let Operand::Address(base, offset) = operand else { return None };
         let offset = distance.checked_add(offset.into())?;
         let range = match base {
-            Base::Slot(slot) => 0..=self.builder.func.sized_stack_slots[slot].size.into(),
+            Base::Area(area) => 0..=self.frame.size(area).min(i32::MAX as u64) as i64,
+            Base::Outgoing => return None,
             Base::Symbol(_) | Base::FramePointer => -MAX_SYMBOL_OFFSET..=MAX_SYMBOL_OFFSET,
         };
         range.contains(&offset).then_some(Operand::Address(base, offset as i32))
-    }
-
-    pub(super) fn symbol_address(&mut self, symbol: SymbolId) -> Operand {
-        match (self.globals.symbols[symbol].thread_local, self.options.pic) {
-            (false, _) => Operand::Address(Base::Symbol(symbol), 0),
-            (true, false) => self.linked_address(symbol, 0, Route::ThreadOffset).into(),
-            (true, true) => self.look_up_thread_local(symbol).into(),
-        }
-    }
-
-    /// Whether the symbol is certain to lie in the same component as this code. An executable takes
-    /// copies of the data it uses from shared libraries, but not of their functions.
-    fn is_near(&self, id: SymbolId) -> bool {
-        let symbol = &self.globals.symbols[id];
-        let is_data = matches!(symbol.kind, SymbolKind::Data(_));
-        match symbol.linkage {
-            Linkage::Internal => true,
-            Linkage::Weak => false,
-            _ => symbol.visibility == Visibility::Hidden || is_data && !self.options.pic,
-        }
-    }
-
-    fn linked_address(&mut self, symbol: SymbolId, addend: i32, route: Route) -> Value {
-        let name = self.external_name(Reference { name: Name::Symbol(symbol), addend, route });
-        let data =
-            ir::GlobalValueData::Symbol { name, offset: 0.into(), colocated: true, tls: false };
-        let global = self.builder.create_global_value(data);
-        self.builder.ins().symbol_value(types::I64, global)
-    }
-
-    pub(super) fn external_name(&mut self, reference: Reference) -> ir::ExternalName {
-        ir::ExternalName::User(*self.names.entry(reference).or_insert_with(|| {
-            let name = ir::UserExternalName::new(0, self.notes.references.len() as u32);
-            self.notes.references.push(reference);
-            self.builder.func.declare_imported_user_function(name)
-        }))
-    }
-
-    pub(super) fn slot_address(&mut self, id: SlotId) -> Operand {
-        self.notes.exposes_frame = true;
-        let slot = self.function.slots[id];
-        let stack_slot = match self.slots[id] {
-            Some(stack_slot) => stack_slot,
-            None => self.new_slot(slot.size.into(), slot.align),
-        };
-        self.slots[id] = Some(stack_slot);
-        self.aligned_start(stack_slot, slot.align)
-    }
-
-    /// The address of new memory in the frame.
-    pub(super) fn temporary(&mut self, size: u64, align: u32) -> Operand {
-        self.notes.exposes_frame = true;
-        let slot = self.new_slot(size, align);
-        self.aligned_start(slot, align)
-    }
-
-    /// The frame is aligned no better than the stack, so a stricter slot gets room to slide in.
-    fn new_slot(&mut self, size: u64, align: u32) -> StackSlot {
-        let size = size.max(1) + u64::from(align.saturating_sub(STACK_ALIGN));
-        self.frame_bytes += size.next_multiple_of(STACK_ALIGN.into());
-        let shift = align.min(STACK_ALIGN).trailing_zeros() as u8;
-        let data = ir::StackSlotData::new(ir::StackSlotKind::ExplicitSlot, size as u32, shift);
-        self.builder.create_sized_stack_slot(data)
-    }
-
-    fn aligned_start(&mut self, slot: StackSlot, align: u32) -> Operand {
-        if align <= STACK_ALIGN {
-            return Operand::Address(Base::Slot(slot), 0);
-        }
-        let start = self.address(Base::Slot(slot), 0);
-        self.align_up(start, align).into()
     }
 
     pub(super) fn align_up(&mut self, address: Value, align: u32) -> Value {

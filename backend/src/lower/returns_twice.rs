@@ -8,6 +8,8 @@ use cranelift_entity::{EntitySet, SecondaryMap};
 use vsdgc_flow::analysis::{Edges, Lists};
 use vsdgc_flow::{Access, BlockId, Effects, Function, Inst, Op, Reg, Slot, Type};
 
+use crate::notes::WORD;
+
 fn returns_twice(inst: &Inst) -> bool {
     matches!(inst.op, Op::Call(call) if call.effects == Effects::ReturnsTwice)
 }
@@ -45,7 +47,7 @@ fn surround(function: &mut Function, call: &Inst, live: &EntitySet<Reg>) -> Vec<
     let (mut before, mut after) = (Vec::new(), vec![call.clone()]);
     for reg in live.iter() {
         let size = function.regs[reg].bytes();
-        let slot = function.slots.push(Slot { size, align: size });
+        let slot = function.slots.push(Slot { size, align: size.min(WORD) });
         let address = function.regs.push(Type::POINTER);
         before.push(Inst::new(Some(address), Op::Slot(slot), &[], call.pos));
         before.push(Inst::new(None, Op::Store(Access::ANY), &[address, reg], call.pos));

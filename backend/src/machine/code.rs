@@ -1,12 +1,16 @@
 //! A function's machine code as a graph of blocks, with no addresses and no jumps.
 
 use cranelift_entity::PrimaryMap;
-use iced_x86::{ConditionCode, IcedError, Instruction, MemoryOperand, Mnemonic, OpKind, Register};
+use iced_x86::{
+    Code as Opcode, ConditionCode, IcedError, Instruction, MemoryOperand, Mnemonic, OpKind,
+    Register,
+};
 use vsdgc_flow::analysis::Edges;
 use vsdgc_flow::{BlockId, Pos};
 
 use super::effects::Effects;
 use super::frame::Unwind;
+use crate::Options;
 use crate::notes::{CallNote, Name, Notes, Reference, Route};
 
 #[derive(Default)]
@@ -14,6 +18,8 @@ pub(super) struct Code {
     pub blocks: PrimaryMap<BlockId, Block>,
     pub tables: Vec<Table>,
     pub pool: Pool,
+    /// A block that only the unwinder enters.
+    pub landing_pad: Option<BlockId>,
 }
 
 impl Code {
@@ -62,6 +68,11 @@ pub(super) struct Block {
 }
 
 impl Block {
+    /// A block that is hardly ever run, and from which there is no way on.
+    pub(super) fn last_resort(insts: Vec<Inst>) -> Block {
+        Block { insts, cold: true, rank: u32::MAX, ..Block::default() }
+    }
+
     pub(super) fn has_call(&self) -> bool {
         self.insts.iter().any(|inst| inst.call.is_some())
     }
@@ -159,6 +170,19 @@ impl Inst {
         Inst::new(x86.expect("the operands suit the instruction"), pos)
     }
 
+    /// A call of a library's function that never returns.
+    pub(super) fn call_for_good(name: &'static str, options: &Options) -> Vec<Inst> {
+        let callee =
+            Reference { name: Name::Library(name), addend: 0, route: Route::far_call(options) };
+        let call = Inst::built(Instruction::with_branch(Opcode::Call_rel32_64, 0), Pos::NONE);
+        vec![call.referring_to(Some(callee)), Inst::new(Instruction::with(Opcode::Ud2), Pos::NONE)]
+    }
+
+    /// This instruction, after which the frame is in `state`.
+    pub(super) fn leaving(self, state: Unwind) -> Inst {
+        Inst { unwind: Some(state), ..self }
+    }
+
     /// This instruction's annotations on another operation.
     pub(super) fn replaced(self, x86: Instruction) -> Inst {
         Inst { x86, effects: Effects::of(&x86, self.call), ..self }
@@ -186,7 +210,7 @@ impl Inst {
     pub(super) fn accesses_spill_slot(&self, notes: &Notes) -> bool {
         self.x86.memory_base() == Register::RSP
             && self.x86.memory_index() == Register::None
-            && self.x86.memory_displacement64() as i64 >= notes.slot_bytes.into()
+            && notes.is_spill(self.x86.memory_displacement64() as i64)
             && (self.effects.loads || self.effects.stores)
             && self.call.is_none()
     }
@@ -208,10 +232,19 @@ impl Inst {
         x86.set_memory_base(memory.base);
         x86.set_memory_index(memory.index);
         x86.set_memory_index_scale(memory.scale);
-        x86.set_memory_displacement64(memory.displacement as u64);
-        x86.set_memory_displ_size(address(memory.base, memory.displacement).displ_size);
-        self.replaced(x86)
+        self.replaced(x86).with_displacement(memory.displacement)
     }
+
+    pub(super) fn with_displacement(mut self, displacement: i64) -> Inst {
+        self.x86.set_memory_displacement64(displacement as u64);
+        self.x86.set_memory_displ_size(address(self.x86.memory_base(), displacement).displ_size);
+        self
+    }
+}
+
+/// The word at `offset` from the thread pointer.
+pub(super) fn thread_word(offset: i64) -> MemoryOperand {
+    MemoryOperand { segment_prefix: Register::FS, ..address(Register::None, offset) }
 }
 
 /// The operand `displacement(base)`, in its shortest encoding.

@@ -10,14 +10,15 @@ use cranelift_codegen::{CompiledCode, FinalizedRelocTarget};
 use cranelift_entity::EntityRef;
 use iced_x86::{
     Code as Opcode, ConditionCode, Decoder, DecoderOptions, FlowControl, Instruction, OpKind,
-    Register,
+    Register, RflagsBits,
 };
 use vsdgc_flow::{BlockId, Pos};
 
-use super::code::{Block, Code, Exit, Inst, Table, address};
+use super::code::{Block, Code, Exit, Inst, Table, thread_word};
+use super::storage;
 use crate::notes::{Note, Notes, Reference, Route, Site};
 
-/// The code, and the size of the storage that it expects at the stack pointer.
+/// The code, and the size of its spills.
 pub(super) fn decode(compiled: &CompiledCode, notes: &Notes) -> (Code, u32) {
     let frame = CraneliftFrame::new(compiled);
     let output = Output { compiled, notes };
@@ -36,7 +37,11 @@ pub(super) fn decode(compiled: &CompiledCode, notes: &Notes) -> (Code, u32) {
         temperatures.push(run.iter().rev().find_map(|step| step.site).map(|site| site.cold));
     }
     mark_cold_blocks(&mut code, &temperatures);
-    (code, frame.storage_bytes)
+    if notes.hides_slots {
+        storage::reveal_slots(&mut code, notes);
+        return (code, frame.storage_bytes);
+    }
+    (code, frame.storage_bytes - notes.spills.start)
 }
 
 /// The frame as Cranelift made it: the frame pointer, the saved registers, then storage.
@@ -127,6 +132,7 @@ impl Output<'_> {
             steps.push(Step { x86, site, transfer });
         }
         steps.sort_by_key(|step| step.x86.ip32());
+        make_orderings_signal(&mut steps);
         leaders.sort_unstable();
         leaders.dedup();
         (steps, leaders)
@@ -229,10 +235,8 @@ impl Output<'_> {
             }
             _ => inst,
         });
-        if reference.is_some_and(|reference| reference.route == Route::ThreadOffset) {
-            let mut thread_pointer = address(Register::None, 0);
-            thread_pointer.segment_prefix = Register::FS;
-            let add = Instruction::with2(Opcode::Add_r64_rm64, x86.op0_register(), thread_pointer);
+        if reference.is_some_and(|reference| reference.route.is_thread_offset()) {
+            let add = Instruction::with2(Opcode::Add_r64_rm64, x86.op0_register(), thread_word(0));
             insts.push(Inst::built(add, pos));
         }
     }
@@ -261,6 +265,27 @@ impl Output<'_> {
         }
         let constant = &self.compiled.buffer.data()[x86.ip_rel_memory_address() as usize..];
         code.pool.constant(&constant[..x86.memory_size().size()])
+    }
+}
+
+/// Cranelift compares floats quietly, but `<` and `<=` must raise "invalid" for a NaN. Of all the
+/// relations only they, negated or not, go on to read the carry flag.
+fn make_orderings_signal(steps: &mut [Step]) {
+    for index in 0..steps.len() {
+        let signalling = match steps[index].x86.code() {
+            Opcode::Ucomiss_xmm_xmmm32 => Opcode::Comiss_xmm_xmmm32,
+            Opcode::Ucomisd_xmm_xmmm64 => Opcode::Comisd_xmm_xmmm64,
+            Opcode::VEX_Vucomiss_xmm_xmmm32 => Opcode::VEX_Vcomiss_xmm_xmmm32,
+            Opcode::VEX_Vucomisd_xmm_xmmm64 => Opcode::VEX_Vcomisd_xmm_xmmm64,
+            _ => continue,
+        };
+        let mut later = steps[index + 1..].iter().map(|step| &step.x86);
+        let reader = later.find(|x86| x86.rflags_read() | x86.rflags_modified() != 0);
+        if reader.is_some_and(|x86| {
+            x86.rflags_read() & RflagsBits::CF != 0 && x86.rflags_modified() == 0
+        }) {
+            steps[index].x86.set_code(signalling);
+        }
     }
 }
 

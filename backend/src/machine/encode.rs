@@ -1,7 +1,7 @@
 //! Turns laid-out blocks into bytes, with the shortest jumps that reach.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
-use iced_x86::{Code as Opcode, ConditionCode, Encoder};
+use iced_x86::{Code as Opcode, ConditionCode, Encoder, Instruction};
 use smallvec::SmallVec;
 use vsdgc_flow::{BlockId, Pos};
 
@@ -9,7 +9,7 @@ use super::code::{Code, Exit, Inst};
 use super::frame::{Frame, Unwind};
 use super::layout::Placed;
 use crate::Options;
-use crate::notes::{Name, Reference, Route};
+use crate::notes::Name;
 use crate::object::{Fixup, FixupKind};
 
 const CODE_ALIGN: u32 = 16;
@@ -35,10 +35,6 @@ const NOPS: [&[u8]; MAX_PADDING as usize + 1] = [
     &[0x66, 0x2e, 0x0f, 0x1f, 0x84, 0x00, 0x00, 0x00, 0x00, 0x00],
 ];
 
-/// `lea symbol@tlsgd(%rip), %rdi; call __tls_get_addr`, padded as linkers need it to be.
-const THREAD_LOOKUP: [u8; 16] =
-    [0x66, 0x48, 0x8d, 0x3d, 0, 0, 0, 0, 0x66, 0x66, 0x48, 0xe8, 0, 0, 0, 0];
-
 /// A function's finished code.
 pub(crate) struct MachineCode {
     pub text: Text,
@@ -48,6 +44,8 @@ pub(crate) struct MachineCode {
     /// The entries of the jump tables. Their addends are relative to the function's start.
     pub pool_fixups: Vec<Fixup<()>>,
     pub frame: Frame,
+    /// The offset at which unwinding enters the function, if it has cleanups.
+    pub landing_pad: Option<u32>,
 }
 
 /// Instructions, and what is known about offsets in them.
@@ -75,7 +73,7 @@ pub(super) fn encode(
         let start = bodies.mark();
         let block = &code.blocks[placed.block];
         bodies.note_unwind(if block.frameless { Unwind::AT_ENTRY } else { frame.complete() });
-        block.insts.iter().for_each(|inst| bodies.append(inst, &mut encoder));
+        block.insts.iter().for_each(|inst| bodies.append(inst, &mut encoder, options));
         behind.insert(placed.block);
         let jumps = jumps(block.exit, order.get(index + 1).map(|next| next.block), &behind);
         if !jumps.is_empty() {
@@ -102,10 +100,11 @@ pub(super) fn encode(
     let align = if options.small { 1 } else { CODE_ALIGN };
     MachineCode {
         text,
-        align,
+        align: align.max(options.function_alignment.unwrap_or(1)),
         pool: code.pool.bytes.clone(),
         pool_fixups: entries.collect(),
         frame,
+        landing_pad: code.landing_pad.map(|block| starts[block]),
     }
 }
 
@@ -154,42 +153,23 @@ impl Text {
         }
     }
 
-    fn append(&mut self, inst: &Inst, encoder: &mut Encoder) {
+    fn append(&mut self, inst: &Inst, encoder: &mut Encoder, options: &Options) {
         self.note_position(inst.pos);
-        if let Some(Reference { name, route: Route::ThreadLookup, .. }) = inst.reference {
-            self.bytes.extend(THREAD_LOOKUP);
-            self.fix(12, FixupKind::ThreadLookup, name, -4);
-            return self.fix(4, FixupKind::Call, Name::Library("__tls_get_addr"), -4);
-        }
-        encoder.set_buffer(std::mem::take(&mut self.bytes));
-        let length = encoder.encode(&inst.x86, 0).expect("the passes make only valid instructions");
-        self.bytes = encoder.take_buffer();
-        if let Some(Reference { name, addend, route }) = inst.reference {
-            let from_end = match route {
-                Route::Call => 4,
-                _ => length - encoder.get_constant_offsets().displacement_offset(),
-            };
-            let kind = match route {
-                Route::Direct => FixupKind::Relative,
-                Route::Call => FixupKind::Call,
-                Route::OffsetTable if inst.x86.code() == Opcode::Mov_r64_rm64 => {
-                    FixupKind::LoadedAddress
-                }
-                Route::OffsetTable => FixupKind::TableEntry,
-                Route::ThreadOffset | Route::ThreadLookup => FixupKind::ThreadOffset,
-            };
-            self.fix(from_end, kind, name, i64::from(addend) - from_end as i64);
+        match inst.reference {
+            Some(reference) => self.append_linked(inst, reference, encoder, options),
+            None => _ = self.encode(&inst.x86, encoder),
         }
         if let Some(unwind) = inst.unwind {
             self.note_unwind(unwind);
         }
     }
 
-    /// Leaves to the linker the four bytes that start `from_end` before the end.
-    fn fix(&mut self, from_end: usize, kind: FixupKind, target: Name, addend: i64) {
-        let offset = self.bytes.len() - from_end;
-        self.bytes[offset..offset + 4].fill(0);
-        self.fixups.push(Fixup { offset: offset as u64, kind, target, addend });
+    /// Appends an instruction, and gives its length.
+    pub(super) fn encode(&mut self, x86: &Instruction, encoder: &mut Encoder) -> usize {
+        encoder.set_buffer(std::mem::take(&mut self.bytes));
+        let length = encoder.encode(x86, 0).expect("the passes make only valid instructions");
+        self.bytes = encoder.take_buffer();
+        length
     }
 }
 

@@ -1,70 +1,91 @@
 //! Carries out what the notes on calls ask for: `al` for variadic callees, results on the x87
 //! stack, and snippets in place of the calls that stood for them.
 
-use iced_x86::{Code as Opcode, IcedError, Instruction, Register};
+use iced_x86::Register::{EAX, R11, RAX, RDI, RSP};
+use iced_x86::{Code as Opcode, Instruction};
+use vsdgc_flow::abi::STACK_ALIGN;
 
 use super::code::{Code, Exit, Inst, address};
-use super::x87;
+use super::sequence::{self, Built, Sequence, clear, copy};
+use super::{probes, routines, x87};
+use crate::Options;
 use crate::notes::{CallNote, Notes, Snippet};
 
-pub(super) type Sequence = Vec<Result<Instruction, IcedError>>;
-
-pub(super) fn expand(code: &mut Code, notes: &Notes) {
+pub(super) fn expand(code: &mut Code, notes: &Notes, options: &Options) {
     let is_special =
         |call: CallNote| call.snippet.is_some() || call.variadic || call.x87_results > 0;
     for block in code.blocks.values_mut() {
         if block.insts.iter().any(|inst| inst.call.is_some_and(is_special)) {
             for inst in std::mem::take(&mut block.insts) {
-                expand_inst(inst, notes, &mut block.insts);
+                expand_inst(inst, notes, options, &mut block.insts);
             }
+            // What follows a trap is unreachable, and so another.
+            block.insts.dedup_by(|a, b| [a, b].iter().all(|it| it.x86.code() == Opcode::Ud2));
         }
         if block.exit == Exit::Return {
             let pushes = x87::push_results(notes.results.x87);
-            block.insts.extend(pushes.into_iter().map(|x86| Inst::built(x86, block.exit_pos)));
+            block.insts.extend(sequence::insts(pushes, block.exit_pos));
         }
     }
 }
 
-fn expand_inst(mut inst: Inst, notes: &Notes, insts: &mut Vec<Inst>) {
+fn expand_inst(mut inst: Inst, notes: &Notes, options: &Options, insts: &mut Vec<Inst>) {
     let Some(call) = inst.call else { return insts.push(inst) };
     let pos = inst.pos;
     let built = |x86| Inst::built(x86, pos);
     if let Some(snippet) = call.snippet {
-        return insts.extend(instructions(snippet, notes).into_iter().map(built));
+        return insts.extend(sequence::insts(instructions(snippet, notes, options), pos));
     }
     if call.variadic {
-        if inst.effects.reads.has(Register::RAX) {
+        if inst.effects.reads.has(RAX) {
             let fetch = match inst.memory() {
-                Some(memory) => Instruction::with2(Opcode::Mov_r64_rm64, Register::R11, memory),
-                None => Instruction::with2(Opcode::Mov_r64_rm64, Register::R11, Register::RAX),
+                Some(memory) => Instruction::with2(Opcode::Mov_r64_rm64, R11, memory),
+                None => copy(R11, RAX),
             };
             insts.push(built(fetch));
-            inst = inst.replaced(built(Instruction::with1(Opcode::Call_rm64, Register::R11)).x86);
+            inst = inst.replaced(built(Instruction::with1(Opcode::Call_rm64, R11)).x86);
         }
         insts.push(built(match u32::from(call.arguments.vector) {
-            0 => Instruction::with2(Opcode::Xor_r32_rm32, Register::EAX, Register::EAX),
-            count => Instruction::with2(Opcode::Mov_r32_imm32, Register::EAX, count),
+            0 => clear(EAX),
+            count => Instruction::with2(Opcode::Mov_r32_imm32, EAX, count),
         }));
     }
     insts.push(inst);
-    insts.extend(x87::pop_results(call.x87_results).into_iter().map(built));
+    insts.extend(sequence::insts(x87::pop_results(call.x87_results), pos));
 }
 
-fn instructions(snippet: Snippet, notes: &Notes) -> Sequence {
-    use Register::{RAX, RDI, RSP};
+fn instructions(snippet: Snippet, notes: &Notes, options: &Options) -> Sequence {
     match snippet {
         Snippet::X87(operation) => x87::operate(operation),
-        // The area for outgoing arguments moves down with the stack pointer.
-        Snippet::StackAllocate => vec![
-            Instruction::with2(Opcode::Sub_r64_rm64, RSP, RDI),
-            align_stack(notes.outgoing_align),
-            Instruction::with2(Opcode::Lea_r64_m, RAX, address(RSP, notes.outgoing_bytes.into())),
-        ],
-        Snippet::StackSave => vec![Instruction::with2(Opcode::Mov_r64_rm64, RAX, RSP)],
-        Snippet::StackRestore => vec![Instruction::with2(Opcode::Mov_r64_rm64, RSP, RDI)],
+        Snippet::StackAllocate => allocate(notes, options),
+        Snippet::StackSave => vec![copy(RAX, RSP)],
+        Snippet::StackRestore => vec![copy(RSP, RDI)],
+        Snippet::SetJump => routines::set_jump(options),
+        Snippet::LongJump => routines::long_jump(options),
+        Snippet::CompareExchangeWide => routines::compare_exchange_wide(),
+        Snippet::ThreadPointer => routines::thread_pointer(),
+        Snippet::SpeculationBarrier => vec![Ok(Instruction::with(Opcode::Lfence))],
+        Snippet::Trap => vec![Ok(Instruction::with(Opcode::Ud2))],
     }
 }
 
-pub(super) fn align_stack(align: u32) -> Result<Instruction, IcedError> {
-    Instruction::with2(Opcode::And_rm64_imm32, Register::RSP, -(align as i32))
+/// The area for outgoing arguments moves down with the stack pointer.
+fn allocate(notes: &Notes, options: &Options) -> Sequence {
+    let align = notes.stack_realignment.unwrap_or(STACK_ALIGN);
+    let mut steps = if options.stack_probes {
+        let round_up = vec![
+            Instruction::with2(Opcode::Add_rm64_imm32, RDI, align as i32 - 1),
+            Instruction::with2(Opcode::And_rm64_imm32, RDI, -(align as i32)),
+        ];
+        [round_up, probes::descend_by(RDI)].concat()
+    } else {
+        vec![Instruction::with2(Opcode::Sub_r64_rm64, RSP, RDI), align_stack(align)]
+    };
+    let start = address(RSP, notes.outgoing_bytes.into());
+    steps.push(Instruction::with2(Opcode::Lea_r64_m, RAX, start));
+    steps
+}
+
+pub(super) fn align_stack(align: u32) -> Built {
+    Instruction::with2(Opcode::And_rm64_imm32, RSP, -(align as i32))
 }

@@ -215,17 +215,20 @@ pub(super) fn renamed(inst: &Inst, from: Register, to: Register, first: u32) -> 
 pub(super) fn memory_source(inst: &Inst) -> Option<(u32, usize)> {
     use Mnemonic::*;
     let last = inst.x86.op_count().checked_sub(1)?;
-    let index = match inst.x86.mnemonic() {
-        Call | Div | Idiv | Mul => 0,
-        Imul => last.min(1),
-        Movzx | Movsx | Movsxd | Cvtsi2sd | Cvtsi2ss => 1,
-        Cmove | Cmovne | Cmovl | Cmovle | Cmovg | Cmovge | Cmovb | Cmovbe | Cmova | Cmovae => 1,
-        Addsd | Subsd | Mulsd | Divsd | Minsd | Maxsd | Ucomisd | Cvtsd2ss | Cvttsd2si | Vaddsd
-        | Vsubsd | Vmulsd | Vdivsd | Vminsd | Vmaxsd | Vucomisd => return Some((last, 8)),
-        Addss | Subss | Mulss | Divss | Minss | Maxss | Ucomiss | Cvtss2sd | Cvttss2si | Vaddss
-        | Vsubss | Vmulss | Vdivss | Vminss | Vmaxss | Vucomiss => return Some((last, 4)),
-        _ => return None,
-    };
+    let index =
+        match inst.x86.mnemonic() {
+            Call | Div | Idiv | Mul => 0,
+            Imul => last.min(1),
+            Movzx | Movsx | Movsxd | Cvtsi2sd | Cvtsi2ss => 1,
+            Cmove | Cmovne | Cmovl | Cmovle | Cmovg | Cmovge | Cmovb | Cmovbe | Cmova | Cmovae => 1,
+            Addsd | Subsd | Mulsd | Divsd | Minsd | Maxsd | Comisd | Vcomisd | Ucomisd
+            | Cvtsd2ss | Cvttsd2si | Vaddsd | Vsubsd | Vmulsd | Vdivsd | Vminsd | Vmaxsd
+            | Vucomisd => return Some((last, 8)),
+            Addss | Subss | Mulss | Divss | Minss | Maxss | Comiss | Vcomiss | Ucomiss
+            | Cvtss2sd | Cvttss2si | Vaddss | Vsubss | Vmulss | Vdivss | Vminss | Vmaxss
+            | Vucomiss => return Some((last, 4)),
+            _ => return None,
+        };
     Some((index, inst.register(index)?.size()))
 }
 

@@ -24,6 +24,12 @@ pub(super) struct Placed {
 }
 
 pub(super) fn lay_out(code: &Code, options: &Options) -> Vec<Placed> {
+    let mut order = lay_out_reachable(code, options);
+    order.extend(code.landing_pad.map(|block| Placed { block, aligned: false }));
+    order
+}
+
+fn lay_out_reachable(code: &Code, options: &Options) -> Vec<Placed> {
     let edges = code.edges();
     if !options.optimized {
         let reachable = code.blocks.keys().filter(|&block| edges.is_reachable(block));

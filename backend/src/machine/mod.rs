@@ -7,6 +7,9 @@
 //! block frequency, merging loads into their users, lean prologues, tail calls, block layout, short
 //! jumps.
 
+mod branch_protection;
+mod canary;
+mod cleanups;
 mod code;
 mod cross_jump;
 mod decode;
@@ -17,11 +20,16 @@ mod forms;
 mod frame;
 mod frequency;
 mod layout;
+mod linkage;
 mod liveness;
 mod peephole;
+mod probes;
 mod recolour;
+mod routines;
+mod sequence;
 mod shrink_wrap;
-
+mod storage;
+mod tail_calls;
 mod tidy;
 mod x87;
 
@@ -29,9 +37,11 @@ use cranelift_codegen::CompiledCode;
 use vsdgc_flow::Pos;
 use vsdgc_midend::Context;
 
+pub(crate) use self::branch_protection::unmark_entry;
 use self::code::Code;
 pub(crate) use self::encode::MachineCode;
 pub(crate) use self::frame::Unwind;
+use self::storage::Storage;
 use crate::Options;
 use crate::notes::Notes;
 
@@ -39,26 +49,27 @@ use crate::notes::Notes;
 /// Given a context, assigns its registers again, and fails if the function is too large for that.
 pub(crate) fn finish(
     compiled: &CompiledCode,
-    notes: &Notes,
+    mut notes: Notes,
     options: &Options,
     pos: Pos,
     recolouring: Option<&mut Context>,
 ) -> Option<MachineCode> {
-    let (mut code, mut storage_bytes) = decode::decode(compiled, notes);
+    let (mut code, mut spill_bytes) = decode::decode(compiled, &notes);
     if options.optimized {
         prepare(&mut code, options);
     }
     if let Some(context) = recolouring {
-        storage_bytes = recolour::recolour(&mut code, notes, options, context)?;
+        spill_bytes = recolour::recolour(&mut code, &notes, options, context)?;
     }
-    if notes.moves_stack_pointer {
-        frame::address_from_frame_pointer(&mut code, notes, storage_bytes);
-    }
+    let storage = Storage::arrange(&mut code, &mut notes, spill_bytes);
     if options.optimized {
-        tighten(&mut code, notes, options);
+        tighten(&mut code, &notes, options);
     }
-    expand::expand(&mut code, notes);
-    let frame = frame::build(&mut code, notes, options, storage_bytes, pos);
+    expand::expand(&mut code, &notes, options);
+    let frame = frame::build(&mut code, &notes, options, storage, pos);
+    if options.branch_protection {
+        branch_protection::mark_landings(&mut code, &notes, pos);
+    }
     let order = layout::lay_out(&code, options);
     Some(encode::encode(&code, &order, frame, options))
 }

@@ -8,7 +8,8 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_entity::PrimaryMap;
 use cranelift_object::object::write::{self, Object, Relocation, Symbol, SymbolSection};
 use cranelift_object::object::{
-    RelocationFlags, SectionFlags, SectionKind, SymbolFlags, SymbolKind, SymbolScope, elf,
+    FileFlags, RelocationFlags, SectionFlags, SectionKind, SymbolFlags, SymbolKind, SymbolScope,
+    elf,
 };
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use vsdgc_flow::{Linkage, Visibility};
@@ -19,8 +20,11 @@ use crate::Error;
 type Sections = PrimaryMap<SectionId, write::SectionId>;
 
 pub(crate) fn write_elf(mut unit: Unit, isa: OwnedTargetIsa) -> Result<Vec<u8>, Error> {
-    let builder = ObjectBuilder::new(isa, unit.file, cranelift_module::default_libcall_names());
+    let builder = ObjectBuilder::new(isa, &*unit.file, cranelift_module::default_libcall_names());
     let mut object = ObjectModule::new(builder.map_err(unwritable)?).finish().object;
+    if uses_gnu_extensions(&unit) {
+        object.flags = FileFlags::Elf { os_abi: elf::ELFOSABI_GNU, abi_version: 0, e_flags: 0 };
+    }
     let sections: Sections =
         unit.sections.values_mut().map(|it| add_section(&mut object, it)).collect();
     let labels: PrimaryMap<LabelId, _> =
@@ -43,6 +47,11 @@ pub(crate) fn write_elf(mut unit: Unit, isa: OwnedTargetIsa) -> Result<Vec<u8>, 
     object.write().map_err(unwritable)
 }
 
+fn uses_gnu_extensions(unit: &Unit) -> bool {
+    unit.sections.values().any(|section| section.has(elf::SHF_GNU_RETAIN))
+        || unit.labels.values().any(|label| label.kind == LabelKind::Resolved)
+}
+
 fn unwritable(error: impl std::fmt::Display) -> Error {
     Error::new(format!("cannot write the object file: {error}"))
 }
@@ -51,7 +60,7 @@ fn unwritable(error: impl std::fmt::Display) -> Error {
 fn add_section(object: &mut Object, section: &mut Section) -> write::SectionId {
     let kind = match section.holds_only_zeros() {
         true => SectionKind::UninitializedData,
-        false => SectionKind::Elf(section.elf_type()),
+        false => SectionKind::Elf(section.elf_type),
     };
     let id = object.add_section(Vec::new(), section.name.clone().into_bytes(), kind);
     let added = object.section_mut(id);
@@ -89,6 +98,7 @@ fn add_label(object: &mut Object, label: &Label, sections: &Sections) -> (write:
         LabelKind::ThreadLocal => (elf::STT_TLS, SymbolKind::Tls),
         _ if !is_defined => (elf::STT_NOTYPE, SymbolKind::Unknown),
         LabelKind::Function => (elf::STT_FUNC, SymbolKind::Text),
+        LabelKind::Resolved => (elf::STT_GNU_IFUNC, SymbolKind::Text),
         LabelKind::Object => (elf::STT_OBJECT, SymbolKind::Data),
     };
     let visibility = match label.visibility {
@@ -96,8 +106,8 @@ fn add_label(object: &mut Object, label: &Label, sections: &Sections) -> (write:
         Visibility::Protected => elf::STV_PROTECTED,
         Visibility::Hidden => elf::STV_HIDDEN,
     };
-    let symbol = object.add_symbol(Symbol {
-        name: label.name.clone().into_bytes(),
+    let symbol = |name: &String| Symbol {
+        name: name.clone().into_bytes(),
         value,
         size: label.size,
         kind,
@@ -105,6 +115,7 @@ fn add_label(object: &mut Object, label: &Label, sections: &Sections) -> (write:
         weak: label.linkage == Linkage::Weak,
         section,
         flags: SymbolFlags::Elf { st_info: binding << 4 | elf_type, st_other: visibility },
-    });
-    (symbol, 0)
+    };
+    label.versions.iter().for_each(|name| _ = object.add_symbol(symbol(name)));
+    (object.add_symbol(symbol(&label.name)), 0)
 }

@@ -6,6 +6,8 @@
 mod dwarf;
 mod elf;
 mod gather;
+mod properties;
+mod sections;
 mod text;
 
 use cranelift_entity::{PrimaryMap, entity_impl};
@@ -32,13 +34,15 @@ pub(crate) struct Unit {
     labels: PrimaryMap<LabelId, Label>,
     /// The module's own assembly text.
     pub assembly: String,
-    section_ids: FxHashMap<String, SectionId>,
+    /// By name, and by whether the linker must retain them.
+    section_ids: FxHashMap<(String, bool), SectionId>,
     label_ids: FxHashMap<String, LabelId>,
 }
 
 struct Section {
     name: String,
-    /// ELF's `SHF_` flags.
+    /// ELF's `SHT_` type and `SHF_` flags.
+    elf_type: u32,
     flags: u32,
     align: u32,
     size: u64,
@@ -49,20 +53,8 @@ struct Section {
 }
 
 impl Section {
-    /// ELF's `SHT_` type, which linkers take to follow from the name.
-    fn elf_type(&self) -> u32 {
-        match self.name.strip_prefix('.').and_then(|name| name.split('.').next()) {
-            Some("bss" | "tbss") => abi::SHT_NOBITS,
-            Some("init_array") => abi::SHT_INIT_ARRAY,
-            Some("fini_array") => abi::SHT_FINI_ARRAY,
-            Some("preinit_array") => abi::SHT_PREINIT_ARRAY,
-            Some("note") => abi::SHT_NOTE,
-            _ => abi::SHT_PROGBITS,
-        }
-    }
-
     fn holds_only_zeros(&self) -> bool {
-        self.elf_type() == abi::SHT_NOBITS
+        self.elf_type == abi::SHT_NOBITS
     }
 
     fn has(&self, flag: u32) -> bool {
@@ -78,11 +70,15 @@ struct Label {
     visibility: Visibility,
     definition: Definition,
     size: u64,
+    /// Its other names, each with a version.
+    versions: Vec<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum LabelKind {
     Function,
+    /// The function that the code there chooses when the program is loaded.
+    Resolved,
     Object,
     ThreadLocal,
 }
@@ -127,12 +123,19 @@ pub(crate) enum FixupKind {
     TableEntry,
     /// The same in a `mov`, which the linker may turn into an `lea`.
     LoadedAddress,
+    /// The same in a call or jump, which the linker may make direct.
+    CalledAddress,
+    /// A thread-local's offset from the thread pointer.
+    FixedThreadOffset,
     /// The distance to the entry that holds a thread-local's offset from the thread pointer.
     ThreadOffset,
     /// The distance to the argument for `__tls_get_addr`.
     ThreadLookup,
-    /// A thread-local's offset within its component's block, for a debugger.
+    /// The same, for the start of the component's block of thread-locals.
+    BlockLookup,
+    /// A thread-local's offset within that block.
     BlockOffset,
+    BlockOffset32,
 }
 
 impl FixupKind {
@@ -149,9 +152,13 @@ impl FixupKind {
             FixupKind::Call => (abi::R_X86_64_PLT32, "R_X86_64_PLT32"),
             FixupKind::TableEntry => (abi::R_X86_64_GOTPCREL, "R_X86_64_GOTPCREL"),
             FixupKind::LoadedAddress => (abi::R_X86_64_REX_GOTPCRELX, "R_X86_64_REX_GOTPCRELX"),
+            FixupKind::CalledAddress => (abi::R_X86_64_GOTPCRELX, "R_X86_64_GOTPCRELX"),
+            FixupKind::FixedThreadOffset => (abi::R_X86_64_TPOFF32, "R_X86_64_TPOFF32"),
             FixupKind::ThreadOffset => (abi::R_X86_64_GOTTPOFF, "R_X86_64_GOTTPOFF"),
             FixupKind::ThreadLookup => (abi::R_X86_64_TLSGD, "R_X86_64_TLSGD"),
+            FixupKind::BlockLookup => (abi::R_X86_64_TLSLD, "R_X86_64_TLSLD"),
             FixupKind::BlockOffset => (abi::R_X86_64_DTPOFF64, "R_X86_64_DTPOFF64"),
+            FixupKind::BlockOffset32 => (abi::R_X86_64_DTPOFF32, "R_X86_64_DTPOFF32"),
         }
     }
 }
@@ -162,18 +169,11 @@ const CODE_PADDING: u8 = 0xcc;
 impl Unit {
     /// The section called `name`, which from now on has at least `flags`.
     fn section(&mut self, name: &str, flags: u32) -> SectionId {
-        let id = self.section_ids.get(name).copied().unwrap_or_else(|| {
-            let (bytes, fixups) = (Vec::new(), Vec::new());
-            let id = self.sections.push(Section {
-                name: name.to_owned(),
-                flags,
-                align: 1,
-                size: 0,
-                bytes,
-                fixups,
-            });
-            self.section_ids.insert(name.to_owned(), id);
-            id
+        let key = (name.to_owned(), flags & abi::SHF_GNU_RETAIN != 0);
+        let id = *self.section_ids.entry(key).or_insert_with(|| {
+            let (elf_type, flags) = sections::implied_by(name);
+            let (name, bytes, fixups) = (name.to_owned(), Vec::new(), Vec::new());
+            self.sections.push(Section { name, elf_type, flags, align: 1, size: 0, bytes, fixups })
         });
         self.sections[id].flags |= flags;
         id
@@ -194,6 +194,14 @@ impl Unit {
         Address { section: id, offset }
     }
 
+    /// Appends to a section a word that holds the address of `label`.
+    fn append_address(&mut self, section: SectionId, label: LabelId) -> Address {
+        let word = self.append(section, &[], 8, 8);
+        let target = Target::Label(label);
+        self.fix(word, Fixup { offset: 0, kind: FixupKind::Absolute, target, addend: 0 });
+        word
+    }
+
     /// Adds a fixup whose offset counts from `start`.
     fn fix(&mut self, start: Address, fixup: Fixup<Target>) {
         self.sections[start.section]
@@ -211,6 +219,7 @@ impl Unit {
                 visibility: Visibility::Default,
                 definition: Definition::Elsewhere,
                 size: 0,
+                versions: Vec::new(),
             });
             self.label_ids.insert(name.to_owned(), id);
             id

@@ -14,6 +14,7 @@ use iced_x86::{
 use vsdgc_flow::analysis::Lists;
 use vsdgc_flow::{Linkage, Visibility};
 
+use super::sections::SHF_X86_64_LARGE;
 use super::{
     CODE_PADDING, Definition, Fixup, Label, LabelId, LabelKind, Section, SectionId, Target, Unit,
 };
@@ -80,11 +81,15 @@ impl Writer<'_> {
         }
         let kind = match label.kind {
             LabelKind::Function => "function",
+            LabelKind::Resolved => "gnu_indirect_function",
             LabelKind::Object => "object",
             LabelKind::ThreadLocal => "tls_object",
         };
         if is_placed || label.kind == LabelKind::ThreadLocal {
             writeln!(self.text, "\t.type {name}, @{kind}")?;
+        }
+        for version in &label.versions {
+            writeln!(self.text, "\t.symver {name}, {version}")?;
         }
         match label.definition {
             Definition::Elsewhere => Ok(()),
@@ -106,10 +111,12 @@ impl Writer<'_> {
             (elf::SHF_WRITE, 'w'),
             (elf::SHF_EXECINSTR, 'x'),
             (elf::SHF_TLS, 'T'),
+            (elf::SHF_GNU_RETAIN, 'R'),
+            (SHF_X86_64_LARGE, 'l'),
         ];
         let flags: String =
             letters.iter().filter(|(flag, _)| section.has(*flag)).map(|it| it.1).collect();
-        let kind = match section.elf_type() {
+        let kind = match section.elf_type {
             elf::SHT_NOBITS => "nobits",
             elf::SHT_INIT_ARRAY => "init_array",
             elf::SHT_FINI_ARRAY => "fini_array",
@@ -130,7 +137,8 @@ impl Writer<'_> {
             let label = &self.unit.labels[label];
             self.text.push('\n');
             self.declare(label)?;
-            (start, is_code) = (offset, label.kind == LabelKind::Function);
+            (start, is_code) =
+                (offset, matches!(label.kind, LabelKind::Function | LabelKind::Resolved));
         }
         self.write_range(section, start, section.size, is_code)
     }

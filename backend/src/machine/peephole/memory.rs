@@ -7,7 +7,7 @@ use super::{Edits, Window};
 use crate::machine::code::{Inst, address};
 use crate::machine::effects::Registers;
 use crate::machine::forms::{self, Arithmetic, Operand, is_commutative};
-use crate::notes::{Reference, Route};
+use crate::notes::Reference;
 
 /// `lea t, [a + 8]; mov b, [t + c]` → `mov b, [a + c + 8]`
 pub(super) fn forward_address(window: &mut Window) -> Option<Edits> {
@@ -26,8 +26,9 @@ pub(super) fn forward_address(window: &mut Window) -> Option<Edits> {
         return None;
     }
     let displacement = i32::try_from(inner.displacement + outer.displacement).ok()?;
-    // What lies beyond the stack slots has to be a spill slot.
-    if inner.base == Register::RSP && i64::from(displacement) >= window.notes.slot_bytes.into() {
+    // An access outside its object must not come to look like one to a spill slot.
+    let is_indexed = inner.index != Register::None || outer.index != Register::None;
+    if inner.base == Register::RSP && !is_indexed && window.notes.is_spill(displacement.into()) {
         return None;
     }
     let rewritten = match lea.reference {
@@ -63,7 +64,7 @@ impl Load {
             matches!(
                 mnemonic,
                 Mov | Movzx | Movsx | Movsxd | Movss | Movsd | Movups | Vmovss | Vmovsd
-            ) && inst.reference.is_none_or(|reference| reference.route != Route::ThreadOffset);
+            ) && inst.reference.is_none_or(|reference| !reference.route.is_thread_offset());
         Some(Load {
             temporary: inst.register(0).filter(|register| is_load && register.size() >= 4)?,
             memory: inst.memory()?,

@@ -242,7 +242,12 @@ pub(super) fn reuse_comparison(window: &mut Window) -> Option<Edits> {
     let only_compares = first.effects.writes - Registers::FLAGS == Registers::NONE
         && matches!(
             first.x86.mnemonic(),
-            Mnemonic::Cmp | Mnemonic::Test | Mnemonic::Ucomisd | Mnemonic::Ucomiss
+            Mnemonic::Cmp
+                | Mnemonic::Test
+                | Mnemonic::Comisd
+                | Mnemonic::Comiss
+                | Mnemonic::Ucomisd
+                | Mnemonic::Ucomiss
         )
         && !first.effects.loads;
     let disturbs = first.effects.reads | Registers::FLAGS;

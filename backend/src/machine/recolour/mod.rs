@@ -30,9 +30,9 @@ use vsdgc_midend::{Context, Pass};
 use self::interference::Graph;
 use super::code::Code;
 use super::effects::Registers;
-use super::frame;
 use super::frequency::{self, Frequencies};
 use super::shrink_wrap::FramelessRegion;
+use super::{frame, tail_calls};
 use crate::Options;
 use crate::notes::Notes;
 
@@ -41,7 +41,7 @@ const MAX_ROUNDS: usize = 6;
 /// What an instruction costs by taking room, beside what it costs each time that it runs.
 const SIZE_COST: f32 = 0.02;
 
-/// Gives the new size of the frame's storage, unless the function is too large for this.
+/// Gives the new size of the spills, unless the function is too large for this.
 pub(super) fn recolour(
     code: &mut Code,
     notes: &Notes,
@@ -49,9 +49,8 @@ pub(super) fn recolour(
     context: &mut Context,
 ) -> Option<u32> {
     let has_frame_pointer = frame::needs_frame_pointer(notes, options);
-    let may_delay_frame = !has_frame_pointer && !options.small;
-    let region = may_delay_frame
-        .then(|| FramelessRegion::carve(code, |block| frame::makes_calls(block, notes)))
+    let region = frame::may_be_delayed(notes, options)
+        .then(|| FramelessRegion::carve(code, |block| tail_calls::makes_calls(block, notes)))
         .flatten();
 
     let edges = code.edges();
@@ -80,7 +79,7 @@ pub(super) fn recolour(
     for _ in 0..MAX_ROUNDS {
         let colouring = colour::choose(&program, &graph, has_frame_pointer);
         if colouring.uncoloured.is_empty() {
-            return Some(rewrite::apply(code, &program, &graph, &colouring, notes.slot_bytes));
+            return Some(rewrite::apply(code, &program, &graph, &colouring, notes.spills.start));
         }
         program.spill(&colouring.uncoloured)?;
         graph = Graph::new(&mut program)?;

@@ -12,7 +12,6 @@ use super::webs::CALL_TARGET;
 use crate::machine::code::{Code, Inst, address};
 use crate::machine::effects::{Registers, resized};
 use crate::machine::forms::reading_memory;
-use vsdgc_flow::abi::STACK_ALIGN;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Home {
@@ -21,13 +20,13 @@ enum Home {
     Slot(u32),
 }
 
-/// Rewrites `code`, with spill slots from `slot_bytes` upwards, and gives the size of its storage.
+/// Rewrites `code`, with spill slots from `start` upwards, and gives their size.
 pub(super) fn apply(
     code: &mut Code,
     program: &Program,
     graph: &Graph,
     colouring: &Colouring,
-    slot_bytes: u32,
+    start: u32,
 ) -> u32 {
     let mut rewriter = Rewriter {
         graph,
@@ -35,7 +34,7 @@ pub(super) fn apply(
         slots: SecondaryMap::new(),
         emitted: Vec::new(),
     };
-    let storage_bytes = rewriter.assign_slots(program, slot_bytes);
+    let end = rewriter.assign_slots(program, start);
     let mut live = Live::default();
     for block in &program.blocks {
         let original = std::mem::take(&mut code.blocks[block.id].insts);
@@ -50,7 +49,7 @@ pub(super) fn apply(
         reversed.reverse();
         code.blocks[block.id].insts = reversed;
     }
-    storage_bytes
+    end - start
 }
 
 struct Rewriter<'a> {
@@ -65,9 +64,9 @@ impl Rewriter<'_> {
     /// Variables that do not interfere share slots. Gives the end of the last.
     fn assign_slots(&mut self, program: &Program, start: u32) -> u32 {
         let mut end = start;
-        for class @ (is_vector, _) in [(false, true), (false, false), (true, true), (true, false)] {
+        for class @ (is_vector, _) in [(true, true), (true, false), (false, true), (false, false)] {
             let size = if is_vector { 16 } else { 8 };
-            let base = end.next_multiple_of(size);
+            let base = end;
             for variable in
                 program.variables.all().filter(|&it| program.variables[it].class() == class)
             {
@@ -88,7 +87,7 @@ impl Rewriter<'_> {
                 }
             }
         }
-        end.next_multiple_of(STACK_ALIGN)
+        end
     }
 
     fn home(&self, variable: Variable) -> Home {

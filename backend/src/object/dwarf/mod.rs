@@ -1,5 +1,6 @@
 //! DWARF, through gimli: unwind tables for every object, and debugging information for `-g`.
 
+mod cleanups;
 mod lines;
 mod program;
 mod types;
@@ -26,7 +27,7 @@ impl Targets {
         write::Address::Symbol { symbol: self.0.len() - 1, addend: offset as i64 }
     }
 
-    fn code(&mut self, start: Address, offset: u32) -> write::Address {
+    fn within(&mut self, start: Address, offset: u32) -> write::Address {
         self.address(Target::Section(start.section), start.offset + u64::from(offset))
     }
 }

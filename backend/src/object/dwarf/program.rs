@@ -13,7 +13,6 @@ use super::types::{Types, set_name};
 use super::{PlacedFunction, SectionWriter, Targets, encoding, unwritable};
 use crate::object::{Address, Label, LabelId, LabelKind, Target, Unit};
 use crate::{CompiledFunction, Error, Source};
-use vsdgc_flow::abi::STACK_ALIGN;
 
 const VERSION: u16 = 4;
 
@@ -107,7 +106,7 @@ impl<'a> Describer<'a> {
         ranges: impl Iterator<Item = (Address, u32, u32)>,
     ) {
         let ranges = ranges.map(|(function, start, end)| Range::StartLength {
-            begin: self.targets.code(function, start),
+            begin: self.targets.within(function, start),
             length: (end - start).into(),
         });
         let list = self.dwarf.unit.ranges.add(RangeList(ranges.collect()));
@@ -137,7 +136,7 @@ impl<'a> Describer<'a> {
     }
 
     fn add_function(&mut self, function: &CompiledFunction, start: Address, info: &Info) {
-        let address = self.targets.code(start, 0);
+        let address = self.targets.within(start, 0);
         self.lines.add_function(function, address);
 
         let subprogram = info.functions.get(&function.symbol);
@@ -245,11 +244,11 @@ impl<'a> Describer<'a> {
                 }
             }
             Home::Slot(slot) | Home::BehindSlot(slot) => {
-                let place = function?.slots[slot]?;
-                expression.op_fbreg(place.offset);
-                if place.align > STACK_ALIGN {
-                    expression.op_plus_uconst(u64::from(place.align) - 1);
-                    expression.op_consts(-i64::from(place.align));
+                let (place, frame) = (function?.slots[slot]?, &function?.code.frame);
+                expression.op_fbreg(frame.slots_offset() + place.offset);
+                if let Some(align) = place.slides_to {
+                    expression.op_plus_uconst(u64::from(align) - 1);
+                    expression.op_consts(-i64::from(align));
                     expression.op(DW_OP_and);
                 }
                 if matches!(home, Home::BehindSlot(_)) {

@@ -8,7 +8,7 @@ use gimli::write::{
 };
 use iced_x86::Register;
 
-use super::{PlacedFunction, SectionWriter, Targets, encoding, unwritable};
+use super::{PlacedFunction, SectionWriter, Targets, cleanups, encoding, unwritable};
 use crate::Error;
 use crate::machine::{MachineCode, Unwind};
 use crate::object::Unit;
@@ -17,23 +17,47 @@ pub(in crate::object) fn add_unwind_tables(
     unit: &mut Unit,
     functions: &[PlacedFunction],
 ) -> Result<(), Error> {
-    let mut common = CommonInformationEntry::new(encoding(1), 1, -8, X86_64::RA);
-    common.fde_address_encoding = gimli::DW_EH_PE_pcrel | gimli::DW_EH_PE_sdata4;
-    common.add_instruction(Rule::Cfa(X86_64::RSP, Unwind::AT_ENTRY.offset as i32));
-    common.add_instruction(Rule::Offset(X86_64::RA, -8));
-
     let mut table = FrameTable::default();
-    let common = table.add_cie(common);
     let mut targets = Targets::default();
+    let plain = table.add_cie(common_entry());
+    let mut with_personality = None;
     for &(function, start) in functions {
-        let mut entry = FrameDescriptionEntry::new(targets.code(start, 0), function.size() as u32);
+        let mut entry =
+            FrameDescriptionEntry::new(targets.within(start, 0), function.size() as u32);
         describe(&function.code, &mut entry);
+        let Some(pad) = function.code.landing_pad else {
+            table.add_fde(plain, entry);
+            continue;
+        };
+        let sites = cleanups::add_table(unit, &function.code, pad).map_err(unwritable)?;
+        entry.lsda = Some(targets.within(sites, 0));
+        let common = *with_personality.get_or_insert_with(|| {
+            let personality = targets.within(cleanups::add_personality(unit), 0);
+            table.add_cie(common_entry_with(personality))
+        });
         table.add_fde(common, entry);
     }
     let mut section = EhFrame(SectionWriter::new());
     table.write_eh_frame(&mut section).map_err(unwritable)?;
     section.0.add_to(unit, ".eh_frame", SHF_ALLOC, 8, &targets);
     Ok(())
+}
+
+fn common_entry() -> CommonInformationEntry {
+    let mut common = CommonInformationEntry::new(encoding(1), 1, -8, X86_64::RA);
+    common.fde_address_encoding = gimli::DW_EH_PE_pcrel | gimli::DW_EH_PE_sdata4;
+    common.add_instruction(Rule::Cfa(X86_64::RSP, Unwind::AT_ENTRY.offset as i32));
+    common.add_instruction(Rule::Offset(X86_64::RA, -8));
+    common
+}
+
+/// The same for functions with cleanups, given where the personality routine's address is.
+fn common_entry_with(personality: gimli::write::Address) -> CommonInformationEntry {
+    let mut common = common_entry();
+    let relative = common.fde_address_encoding;
+    common.personality = Some((gimli::DW_EH_PE_indirect | relative, personality));
+    common.lsda_encoding = Some(relative);
+    common
 }
 
 fn describe(code: &MachineCode, entry: &mut FrameDescriptionEntry) {
@@ -56,7 +80,7 @@ fn describe(code: &MachineCode, entry: &mut FrameDescriptionEntry) {
     }
 }
 
-/// The number of the stack pointer, or of a register that callees preserve.
+/// The number of the stack pointer, of a register that callees preserve, or of one from `r8` on.
 fn dwarf_number(register: Register) -> gimli::Register {
     match register {
         Register::RSP => X86_64::RSP,
