@@ -23,6 +23,10 @@ pub(crate) struct RuleOptions {
     pub(crate) targets: Vec<Vec<u8>>,
     /// `-MP`: add an empty rule for each header, so that deleting one does not stop `make`.
     pub(crate) phony_headers: bool,
+    /// Add the rule to what the file holds, as the variables of the environment ask.
+    pub(crate) appended: bool,
+    /// Name only the headers.
+    pub(crate) without_source: bool,
 }
 
 /// The rule that makes the product of `source` depend on it and on `headers`.
@@ -30,11 +34,11 @@ pub(crate) fn rule(source: &SourceFile, headers: &[Dependency], options: &Option
     let rules = &options.rules;
     let mut text = match &options.output {
         _ if !rules.targets.is_empty() => rules.targets.join(&b' '),
-        Some(output) if options.product > Product::Text => quote(output),
+        Some(output) if options.product > Product::Text && !rules.appended => quote(output),
         _ => quote(&source.renamed("o")),
     };
     text.push(b':');
-    if source.path != Path::new(STANDARD_STREAM) {
+    if source.path != Path::new(STANDARD_STREAM) && !rules.without_source {
         text.push(b' ');
         text.extend(quote(&source.path));
     }
@@ -62,7 +66,8 @@ pub(crate) fn write_rule(
     }
     let beside_output = || options.output.as_ref().map(|output| output.with_extension("d"));
     let file = options.rules.file.clone().or_else(beside_output);
-    output::write(&file.unwrap_or_else(|| source.renamed("d")), &rule(source, headers, options))
+    let write = if options.rules.appended { output::append } else { output::write };
+    write(&file.unwrap_or_else(|| source.renamed("d")), &rule(source, headers, options))
 }
 
 /// `path` as one word of a makefile.

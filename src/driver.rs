@@ -1,12 +1,11 @@
 //! A whole run: every source file is processed, and then the products are written or linked.
 
 use std::fs;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use crate::cli::{Mode, Options, Product};
 use crate::error::contain_panic;
-use crate::input::{Operand, SourceFile};
+use crate::input::{Language, Operand, SourceFile};
 use crate::output::{self, STANDARD_STREAM, print_messages};
 use crate::trace::Trace;
 use crate::unit::Unit;
@@ -39,20 +38,41 @@ pub(crate) fn drive(options: &Options) -> Result<()> {
             let path = rules_file.or(options.output.as_ref()).map(PathBuf::as_path);
             output::write(path.unwrap_or(Path::new(STANDARD_STREAM)), &gather(products)?.concat())
         }
-        Product::Listing | Product::Object => {
-            let write = |(file, product): (_, Result<Vec<u8>>)| {
-                output::write(&destination(file, options), &product?)
+        Product::Listing | Product::Object | Product::Program => {
+            let deliver = |(file, product): (_, Result<Vec<u8>>)| match destination(file, options) {
+                Some(path) => output::write(&path, &product?).map(|()| None),
+                None => product.map(Some),
             };
-            gather(files.into_iter().zip(products).map(write)).map(drop)
+            let objects = gather(files.into_iter().zip(products).map(deliver))?;
+            if !links(options) {
+                return Ok(());
+            }
+            link::link(options, objects.into_iter().flatten().collect(), needs_library)
         }
-        Product::Program => link::link(options, gather(products)?, needs_library),
     }
 }
 
-/// Where the listing or object of `file` goes.
-fn destination(file: &SourceFile, options: &Options) -> PathBuf {
-    let extension = if options.product == Product::Listing { "s" } else { "o" };
-    options.output.clone().unwrap_or_else(|| file.renamed(extension))
+/// Headers alone make no program.
+fn links(options: &Options) -> bool {
+    let is_header = |file: &SourceFile| file.language == Language::Header;
+    let is_linked = |operand: &Operand| match operand {
+        Operand::Source(file) => !is_header(file),
+        Operand::Linkable(_) => true,
+        Operand::Linker(_) => !options.sources().any(is_header),
+    };
+    options.product == Product::Program && options.operands.iter().any(is_linked)
+}
+
+/// Where the product of `file` goes, if it has a file of its own.
+fn destination(file: &SourceFile, options: &Options) -> Option<PathBuf> {
+    let default = match options.product {
+        Product::Rules | Product::Text | Product::Nothing => return None,
+        _ if file.language == Language::Header => file.path.with_added_extension("gch"),
+        Product::Listing => file.renamed("s"),
+        Product::Object => file.renamed("o"),
+        Product::Program => return None,
+    };
+    Some(options.output.clone().filter(|_| !links(options)).unwrap_or(default))
 }
 
 /// Refuses, before any work is done, what could not succeed or would destroy an input.
@@ -61,24 +81,21 @@ fn check_operands(options: &Options) -> Result<()> {
     if one_each && options.output.is_some() && options.sources().count() > 1 {
         return Err(Error::new("-o names one file, but -c or -S is given several"));
     }
-    let identity = |path: &Path| {
-        fs::metadata(path).ok().filter(fs::Metadata::is_file).map(|it| (it.dev(), it.ino()))
-    };
     for operand in &options.operands {
         let (input, output) = match operand {
-            Operand::Source(file) if one_each => (&file.path, Some(destination(file, options))),
-            Operand::Source(file) => (&file.path, options.output.clone()),
+            Operand::Source(file) => {
+                (&file.path, destination(file, options).or_else(|| options.output.clone()))
+            }
             Operand::Linkable(path) => {
                 fs::metadata(path).map_err(|error| Error::file("read", path, error))?;
                 if options.product != Product::Program {
-                    let path = path.display();
-                    print_messages(&format!("vsdgc: warning: '{path}' is unused without a link\n"));
+                    output::warn(&format!("'{}' is unused without a link", path.display()));
                 }
                 (path, options.output.clone())
             }
             Operand::Linker(_) => continue,
         };
-        if output.as_deref().and_then(identity).is_some_and(|it| Some(it) == identity(input)) {
+        if output.is_some_and(|output| output::is_same_file(input, &output)) {
             return Err(Error::new(format!("the output would overwrite '{}'", input.display())));
         }
     }

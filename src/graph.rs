@@ -51,7 +51,7 @@ pub(crate) fn draw(options: &Options) -> Result<()> {
     let format = Format::of(&path)?;
     check_options(options, format)?;
 
-    let input = file.read()?;
+    let input = file.read(options)?;
     let title = input.path.to_string_lossy().into_owned();
     let described = described(input.clone(), options);
     let translation = vsdgc_frontend::translate(input, &Disk, &options.frontend);

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use crate::cli::{Mode, Options};
 use crate::output::STANDARD_STREAM;
 use crate::{Error, Result};
 
@@ -49,17 +50,24 @@ impl Language {
     }
 
     /// The language that the extension of `path` implies. Any other file goes to the linker.
-    pub(crate) fn of(path: &Path) -> Result<Option<Language>> {
+    pub(crate) fn of(path: &Path, mode: Mode) -> Result<Option<Language>> {
         Ok(Some(match path.extension().and_then(|extension| extension.to_str()) {
             Some("c") => Language::C,
+            // To gcc this is C++, but DOS wrote all names in capitals.
+            Some("C") if mode != Mode::Gcc => Language::C,
+            Some("C") => {
+                let advice = "put `-x c` before it if it is C";
+                let path = path.display();
+                return Err(Error::new(format!("'{path}' is not C by its name; {advice}")));
+            }
             Some("h") => Language::Header,
             Some("i") => Language::PreprocessedC,
             Some("s") => Language::Assembly,
             Some("S" | "sx") => Language::AssemblyWithMacros,
             // The linker is a compiler driver, and would quietly compile these itself.
             Some(
-                "cc" | "cp" | "cpp" | "cxx" | "c++" | "CPP" | "C" | "ii" | "hh" | "hpp" | "hxx"
-                | "H" | "m" | "mm" | "M" | "mi" | "f" | "F" | "f90" | "F90" | "d" | "go",
+                "cc" | "cp" | "cpp" | "cxx" | "c++" | "CPP" | "ii" | "hh" | "hpp" | "hxx" | "H"
+                | "m" | "mm" | "M" | "mi" | "f" | "F" | "f90" | "F90" | "d" | "go",
             ) => return Err(Error::new(format!("'{}' is not C", path.display()))),
             _ if path == STANDARD_STREAM => Language::C,
             _ => return Ok(None),
@@ -69,7 +77,7 @@ impl Language {
 
 impl SourceFile {
     /// The file as the frontend takes it.
-    pub(crate) fn read(&self) -> Result<vsdgc_frontend::Input> {
+    pub(crate) fn read(&self, options: &Options) -> Result<vsdgc_frontend::Input> {
         let (path, bytes) = if self.path == Path::new(STANDARD_STREAM) {
             let mut bytes = Vec::new();
             (Path::new("<stdin>"), std::io::stdin().read_to_end(&mut bytes).map(|_| bytes))
@@ -79,7 +87,7 @@ impl SourceFile {
         Ok(vsdgc_frontend::Input {
             path: path.to_owned(),
             bytes: bytes.map_err(|error| Error::file("read", path, error))?,
-            preprocessed: self.language == Language::PreprocessedC,
+            preprocessed: options.preprocessed.unwrap_or(self.language == Language::PreprocessedC),
             assembly: self.language == Language::AssemblyWithMacros,
         })
     }

@@ -7,18 +7,22 @@
 
 mod allocator;
 mod cli;
+mod complaints;
 mod dependencies;
 mod driver;
 mod error;
 mod graph;
 mod input;
+mod library;
 mod link;
+mod memory_limit;
 mod optimize;
 mod output;
 mod prefix_map;
 mod query;
 mod scratch;
 mod statistics;
+mod temporaries;
 mod trace;
 mod unit;
 mod workers;
@@ -34,7 +38,10 @@ fn main() -> ExitCode {
 }
 
 fn run() -> Result<()> {
-    let options = cli::parse(std::env::args_os().skip(1))?;
+    let mut options = cli::parse(std::env::args_os().skip(1))?;
+    options.read_environment();
+    options.warnings.iter().for_each(|warning| output::warn(warning));
+    memory_limit::set(options.memory_limit, options.sources().count());
     if let Some(query) = &options.query {
         return query::answer(query, &options);
     }

@@ -5,6 +5,7 @@
 
 use std::fs;
 use std::io::{self, Write};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use crate::scratch::Scratch;
@@ -59,6 +60,25 @@ pub(crate) fn print(bytes: &[u8]) -> Result<()> {
     let mut stdout = io::stdout().lock();
     let written = stdout.write_all(bytes).and_then(|()| stdout.flush());
     written.map_err(|error| Error::new(format!("cannot write to standard output: {error}")))
+}
+
+/// Adds `bytes` to the end of the file at `path`, in one piece.
+pub(crate) fn append(path: &Path, bytes: &[u8]) -> Result<()> {
+    let file = fs::File::options().create(true).append(true).open(path);
+    file.and_then(|mut file| file.write_all(bytes)).map_err(|it| Error::file("write", path, it))
+}
+
+/// Whether both paths lead to one ordinary file.
+pub(crate) fn is_same_file(first: &Path, second: &Path) -> bool {
+    let identity = |path: &Path| {
+        fs::metadata(path).ok().filter(fs::Metadata::is_file).map(|it| (it.dev(), it.ino()))
+    };
+    identity(second).is_some_and(|it| Some(it) == identity(first))
+}
+
+/// Prints a warning about the command line.
+pub(crate) fn warn(message: &str) {
+    print_messages(&format!("vsdgc: warning: {message}\n"));
 }
 
 /// Writes to standard error. If that fails there is nowhere left to say so.

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use vsdgc_frontend::{Disk, Input, TextOptions};
 use vsdgc_midend::Pass;
 
-use crate::cli::Options;
+use crate::cli::{self, Options};
 use crate::{Error, Result, output};
 
 /// A question about the compiler.
@@ -16,6 +16,8 @@ pub(crate) enum Query {
     Help,
     /// `--help=passes`
     Passes,
+    /// `--help=options`
+    Options,
     /// `--version`
     Version,
     /// `-dumpversion`
@@ -31,6 +33,7 @@ pub(crate) fn answer(query: &Query, options: &Options) -> Result<()> {
     let text = match query {
         Query::Help => include_str!("cli/help.txt").to_owned(),
         Query::Passes => Pass::ALL.iter().map(describe).collect(),
+        Query::Options => cli::manual(),
         Query::Version => version(options),
         Query::GnuVersion => gnu_version(options),
         Query::Machine => format!("{}\n", options.settings.target.triple),

@@ -9,13 +9,17 @@ use vsdgc_frontend::{Disk, Input, SourceMap, Translation};
 use vsdgc_midend::{Context, prepare};
 
 use crate::cli::{Midend, Options, Product};
+use crate::complaints::{self, Calls};
 use crate::error::contain_panic;
 use crate::input::{Language, SourceFile};
 use crate::optimize::optimize_function;
 use crate::prefix_map::Remapped;
 use crate::trace::{Phase, Stage, Trace};
 use crate::workers::Workers;
-use crate::{Error, Result, dependencies};
+use crate::{Error, Result, dependencies, library, link, temporaries};
+
+/// What is written for a precompiled header. Nothing reads it, and gcc passes it over.
+const PRECOMPILED_HEADER: &str = "vsdgc precompiles nothing; it includes the header itself.\n";
 
 /// The number of instructions that repays starting threads.
 const INSTRUCTIONS_WORTH_SHARING: usize = 2000;
@@ -40,20 +44,51 @@ impl<'a> Unit<'a> {
 
     /// Makes the contents of the product that the options ask for; for a link, those of an object.
     pub(crate) fn process(&mut self, file: &SourceFile) -> Result<Vec<u8>> {
-        let input = file.read()?;
-        let product = self.options.product;
-        match file.language {
-            Language::Assembly => self.assemble(file, input.bytes),
-            _ if product <= Product::Text => self.preprocess(file, input),
+        let options = self.options;
+        let input = file.read(options)?;
+        let product = match file.language {
+            Language::Assembly => self.assemble(file, input.bytes)?,
+            _ if options.product <= Product::Text => self.preprocess(file, input)?,
             Language::AssemblyWithMacros => {
                 let text = self.preprocess(file, input)?;
-                self.assemble(file, text)
+                temporaries::keep(file, "s", &text, options)?;
+                self.assemble(file, text)?
             }
-            Language::Header if product > Product::Nothing => {
-                Err(Error::new("precompiled headers are not supported"))
+            Language::Header => return self.check_header(file, input),
+            Language::C | Language::PreprocessedC => {
+                self.keep_text(file, &input)?;
+                self.compile(file, input)?
             }
-            Language::C | Language::Header | Language::PreprocessedC => self.compile(file, input),
+        };
+        match options.product {
+            Product::Object if self.needs_library => return link::with_library(&product),
+            Product::Program => temporaries::keep(file, "o", &product, options)?,
+            _ => {}
         }
+        Ok(product)
+    }
+
+    /// Diagnoses a header, and gives the stand-in for its precompiled form.
+    fn check_header(&mut self, file: &SourceFile, input: Input) -> Result<Vec<u8>> {
+        let mut frontend = self.options.frontend.clone();
+        // What a header defines is for others to use.
+        let flags = ["no-unused-function", "no-unused-variable"];
+        frontend.source.warnings.flags.extend(flags.map(Into::into));
+        let (_, sources) =
+            self.run_frontend(|| vsdgc_frontend::translate(input, &Disk, &frontend))?;
+        dependencies::write_rule(file, sources.dependencies(), self.options)?;
+        Ok(PRECOMPILED_HEADER.into())
+    }
+
+    /// Keeps the preprocessed text for `-save-temps`. Its diagnostics come with the compilation.
+    fn keep_text(&self, file: &SourceFile, input: &Input) -> Result<()> {
+        let options = self.options;
+        if options.temporaries.is_none() || input.preprocessed {
+            return Ok(());
+        }
+        let text =
+            vsdgc_frontend::preprocess(input.clone(), &Disk, &options.frontend, options.text);
+        text.output.map_or(Ok(()), |text| temporaries::keep(file, "i", &text, options))
     }
 
     fn preprocess(&mut self, file: &SourceFile, input: Input) -> Result<Vec<u8>> {
@@ -68,13 +103,22 @@ impl<'a> Unit<'a> {
         Ok(text)
     }
 
-    fn assemble(&self, file: &SourceFile, text: Vec<u8>) -> Result<Vec<u8>> {
-        if self.options.product < Product::Object {
+    fn assemble(&mut self, file: &SourceFile, text: Vec<u8>) -> Result<Vec<u8>> {
+        let options = self.options;
+        if options.product < Product::Object {
             return Ok(text);
         }
+        self.needs_library = library::symbols_in(&text).next().is_some();
+        let mut arguments = Vec::new();
+        if options.frontend.debug {
+            let renamings = options.debug_prefix_map.0.iter();
+            arguments.push("--gdwarf-2".to_owned());
+            arguments.extend(renamings.map(|(old, new)| format!("--debug-prefix-map={old}={new}")));
+        }
+        arguments.extend_from_slice(&options.assembler_arguments);
         // The line marker gives the assembler a name to use in its messages.
         let marked = [format!("# 1 {:?}\n", file.path).into_bytes(), text].concat();
-        Ok(vsdgc_backend::assemble(&marked, &self.options.assembler_arguments)?)
+        Ok(vsdgc_backend::assemble(&marked, &arguments)?)
     }
 
     /// Compiles `input`, the contents of `file`.
@@ -100,7 +144,8 @@ impl<'a> Unit<'a> {
         self.trace.report.absorb(report);
         self.record(&module, Stage::Prepared, "instructions prepared");
 
-        let product = self.generate(module, sources.original_name().unwrap_or(&name), &sources);
+        let product =
+            self.generate(file, module, sources.original_name().unwrap_or(&name), &sources);
         self.list_remarks(&sources);
         product
     }
@@ -108,6 +153,7 @@ impl<'a> Unit<'a> {
     fn run_frontend<T>(&mut self, run: impl FnOnce() -> Translation<T>) -> Result<(T, SourceMap)> {
         let translation = self.trace.time(Phase::Frontend, run);
         self.trace.frontend_times.add(translation.phases);
+        self.messages += translation.sources.include_tree();
         self.messages += &translation.report.text;
         Ok((translation.output.ok_or(Error::Diagnosed)?, translation.sources))
     }
@@ -122,7 +168,13 @@ impl<'a> Unit<'a> {
     }
 
     /// Compiles each function, freeing it when it is done, and gathers the code into the product.
-    fn generate(&mut self, module: Module, name: &str, sources: &SourceMap) -> Result<Vec<u8>> {
+    fn generate(
+        &mut self,
+        file: &SourceFile,
+        module: Module,
+        name: &str,
+        sources: &SourceMap,
+    ) -> Result<Vec<u8>> {
         let options = self.options;
         let Module { globals, mut functions } = module;
         functions.retain(|it| globals.symbols[it.symbol].linkage != Linkage::InlineOnly);
@@ -142,7 +194,10 @@ impl<'a> Unit<'a> {
         traces.into_iter().for_each(|trace| self.trace.absorb(trace));
 
         let diagnose = |result: Result<_>| self.diagnose(result?, sources);
-        let compiled = results.into_iter().map(diagnose).collect::<Result<Vec<_>>>()?;
+        let (compiled, calls): (Vec<_>, Vec<_>) =
+            results.into_iter().map(diagnose).collect::<Result<_>>()?;
+        self.complain(calls.concat(), &globals, sources)?;
+
         let map = &options.debug_prefix_map;
         let positions = &Remapped::new(name, sources, map);
         let directory = std::env::current_dir().unwrap_or_default();
@@ -152,7 +207,20 @@ impl<'a> Unit<'a> {
             Product::Listing => generator.listing(&globals, &compiled, source).map(Vec::from),
             _ => generator.object(&globals, &compiled, source),
         });
+        if options.temporaries.is_some() && options.product > Product::Listing {
+            let listing = self.diagnose(generator.listing(&globals, &compiled, source), sources)?;
+            temporaries::keep(file, "s", listing.as_bytes(), options)?;
+        }
         self.diagnose(product, sources)
+    }
+
+    /// Reports the `calls` that remain of functions with an `error` or `warning` attribute.
+    fn complain(&mut self, calls: Calls, globals: &Globals, sources: &SourceMap) -> Result<()> {
+        let frontend = &self.options.frontend;
+        let diagnostics = complaints::diagnose(calls, globals);
+        let report = diagnostics.report(sources, &frontend.source.warnings, frontend.colour);
+        self.messages += &report.text;
+        if report.errors == 0 { Ok(()) } else { Err(Error::Diagnosed) }
     }
 
     /// Gives an error of the backend its position, if it has one.
@@ -189,7 +257,7 @@ fn compile_function(
     generator: &CodeGenerator,
     options: &Options,
     trace: &mut Trace,
-) -> BackendResult<CompiledFunction> {
+) -> BackendResult<(CompiledFunction, Calls)> {
     trace.count("functions", || 1);
     let mut context = Context::new(globals, &options.settings, function.symbol);
     if options.midend == Midend::Vsdg {
@@ -205,7 +273,7 @@ fn compile_function(
     trace.report.absorb(context.report);
     trace.emit(Stage::Clif, || compiled.clif.take().unwrap_or_default());
     trace.count("bytes of code", || compiled.size());
-    Ok(compiled)
+    Ok((compiled, complaints::calls(&function, globals)))
 }
 
 fn instruction_count(function: &Function) -> usize {

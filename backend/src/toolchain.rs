@@ -7,8 +7,9 @@
 use std::env;
 use std::ffi::OsStr;
 use std::io::{Read, Seek, Write};
+use std::os::fd::AsRawFd;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use crate::Error;
 
@@ -61,8 +62,10 @@ pub fn assemble(text: &[u8], arguments: &[String]) -> Result<Vec<u8>, Error> {
     let mut object = tempfile::tempfile().map_err(scratch)?;
 
     let mut command = Command::new(program);
-    command.arg("--64").args(arguments).args(["-o", "/proc/self/fd/1"]);
-    command.stdin(input).stdout(object.try_clone().map_err(scratch)?);
+    // Standard output stays free for the listing that `-Wa,-a` asks for.
+    let object_path = format!("/proc/{}/fd/{}", own_process()?, object.as_raw_fd());
+    command.arg("--64").args(arguments).args(["-o", &object_path]);
+    command.stdin(input).stdout(Stdio::inherit());
     let output = command.output().map_err(|error| cannot_run(&command, error))?;
     if !output.status.success() {
         let messages = String::from_utf8_lossy(&output.stderr);
@@ -71,6 +74,13 @@ pub fn assemble(text: &[u8], arguments: &[String]) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     object.read_to_end(&mut bytes).map_err(scratch)?;
     Ok(bytes)
+}
+
+/// Our number in `/proc`, which may belong to another namespace than the process does.
+fn own_process() -> Result<String, Error> {
+    let link = std::fs::read_link("/proc/self");
+    let link = link.map_err(|error| Error::new(format!("cannot read /proc/self: {error}")))?;
+    Ok(link.display().to_string())
 }
 
 fn cannot_run(command: &Command, error: std::io::Error) -> Error {

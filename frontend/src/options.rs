@@ -148,9 +148,8 @@ impl Options {
             "fast-math" => {
                 self.switch("unsafe-math-optimizations", on);
                 (self.math_errno, self.floating.non_finite) = (!on, !on);
-                if on {
-                    (self.floating.rounding, self.limited_range) = (false, true);
-                }
+                self.limited_range = on;
+                self.floating.rounding &= !on;
             }
             "exceptions" => self.exceptions = on,
             "stack-protector" => self.stack_protector = protector(StackProtector::Buffers),

@@ -2,12 +2,19 @@
 //!
 //! gcc's syntax fits no argument-parsing crate: values may be joined to their options, order
 //! matters, and whole families of options are open-ended. [`words`] cuts the line into options and
-//! operands, and [`parser`] gives them their meaning.
+//! operands, [`table`] says which options are implemented and what becomes of the others, and
+//! [`parser`] gives the first their meaning.
 
+mod environment;
 mod features;
+mod finish;
+mod long_forms;
 mod machine;
+mod macros;
 mod parser;
+mod preprocessor;
 mod response;
+mod table;
 mod words;
 
 use std::ffi::OsString;
@@ -15,12 +22,14 @@ use std::num::NonZero;
 use std::path::PathBuf;
 
 pub(crate) use parser::parse;
+pub(crate) use table::manual;
 
 use crate::dependencies::RuleOptions;
 use crate::graph::GraphOptions;
 use crate::input::{Operand, SourceFile};
 use crate::prefix_map::PrefixMap;
 use crate::query::Query;
+use crate::temporaries::Temporaries;
 use crate::trace::Stage;
 
 /// The subcommand.
@@ -78,6 +87,12 @@ pub(crate) struct Options {
     pub(crate) output: Option<PathBuf>,
     /// What follows `--` under `run`.
     pub(crate) program_arguments: Vec<OsString>,
+    /// `-fpreprocessed` or its opposite, which outrank a file's extension.
+    pub(crate) preprocessed: Option<bool>,
+    /// `-save-temps`
+    pub(crate) temporaries: Option<Temporaries>,
+    /// What there is to say about the command line itself.
+    pub(crate) warnings: Vec<String>,
 
     pub(crate) frontend: vsdgc_frontend::Options,
     pub(crate) text: vsdgc_frontend::TextOptions,
@@ -99,6 +114,8 @@ pub(crate) struct Options {
     pub(crate) verbose: bool,
     /// `--threads`
     pub(crate) threads: Option<NonZero<usize>>,
+    /// `--memory-limit`, in mebibytes.
+    pub(crate) memory_limit: Option<usize>,
 }
 
 impl Options {

@@ -1,30 +1,35 @@
 //! What each option means.
 
 use std::ffi::OsString;
-use std::num::NonZero;
-use std::os::unix::ffi::OsStringExt;
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use vsdgc_frontend::{MacroOption, Pic, Standard, Version};
+use vsdgc_frontend::{Standard, Version};
 use vsdgc_midend::{Goal, Pass};
 
 use super::machine::{self, Machine};
+use super::table::{self, Treatment};
 use super::words::{self, Word};
-use super::{Midend, Mode, Options, Product, features, response};
+use super::{Mode, Options, Product, environment, response};
 use crate::input::{Language, Operand, SourceFile};
 use crate::query::Query;
+use crate::temporaries::Temporaries;
 use crate::trace::Stage;
-use crate::{Error, Result, dependencies};
+use crate::{Error, Result};
 
-/// The switches that only the linker needs to understand.
+/// The beginnings of the options that draw only a warning when they are unknown.
+const OPEN_FAMILIES: &[&str] = &["-f", "-W", "-g", "--param", "-mavx512", "-mno-avx512"];
+
+/// The switches that only the linker needs to understand, besides `-static` and its kin.
 const LINKER_SWITCHES: &[&str] = &[
-    "-static",
-    "-static-pie",
     "-pie",
     "-no-pie",
     "-r",
     "-s",
+    "-n",
+    "-N",
+    "-t",
+    "-Z",
     "-rdynamic",
     "-export-dynamic",
     "-symbolic",
@@ -32,7 +37,6 @@ const LINKER_SWITCHES: &[&str] = &[
     "-nostartfiles",
     "-nodefaultlibs",
     "-nolibc",
-    "-static-libgcc",
     "-shared-libgcc",
 ];
 
@@ -47,7 +51,7 @@ pub(crate) fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Opt
         options.frontend.prelude = true;
         parser.goal = Some(if mode == Mode::Graph { Goal::Modest } else { Goal::Speed });
     }
-    options.frontend.colour = features::terminal_has_colour();
+    options.frontend.colour = environment::terminal_has_colour();
 
     let running = options.mode == Mode::Run;
     let ours = arguments.by_ref().take_while(|argument| !(running && argument == "--")).collect();
@@ -58,35 +62,91 @@ pub(crate) fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Opt
 
 /// The options so far, and the choices that are settled only when all have been seen.
 #[derive(Default)]
-struct Parser {
-    options: Options,
+pub(super) struct Parser {
+    pub(super) options: Options,
     /// `-O`; none at `-O0`.
-    goal: Option<Goal>,
-    baseline: bool,
-    shared: bool,
+    pub(super) goal: Option<Goal>,
+    /// The last level was `-Ofast`.
+    pub(super) fast: bool,
+    /// The `-f` switches that outrank the level, wherever they stand.
+    pub(super) switches: Vec<(String, bool)>,
+    pub(super) baseline: bool,
+    pub(super) shared: bool,
+    /// `-fpic` or `-fpie`, which differ from `-fPIC` and `-fPIE` only in their macros.
+    pub(super) small_tables: bool,
+    /// `-fno-semantic-interposition`
+    pub(super) no_interposition: bool,
+    /// `-fstack-check`
+    pub(super) stack_check: bool,
+    /// `-gtoggle`
+    pub(super) toggle_debug: bool,
+    /// `--sysroot`, which for headers yields to `-isysroot`.
+    pub(super) sysroot: Option<PathBuf>,
+    /// `-iprefix`
+    pub(super) include_prefix: OsString,
     /// `-x`
     language: Option<Language>,
-    machine: Machine,
+    pub(super) machine: Machine,
     /// `-Wp,` and `-Xpreprocessor`
-    preprocessor_arguments: Vec<OsString>,
+    pub(super) preprocessor_arguments: Vec<OsString>,
+    /// What is said of ignored options, unless `-w` is given.
+    pub(super) ignored: Vec<String>,
+    /// The last `-specs=`.
+    pub(super) specs: Option<OsString>,
 }
 
 impl Parser {
-    fn read(&mut self, arguments: Vec<OsString>) -> Result<()> {
+    pub(super) fn read(&mut self, arguments: Vec<OsString>) -> Result<()> {
         let mut arguments = arguments.into_iter();
         while let Some(word) = words::next(&mut arguments)? {
             match word {
-                Word::Operand(path) => self.operand(path.into()),
-                Word::Switch(name) => self.switch(&name),
-                Word::Valued(name, value) => self.valued(name, value),
-            }?;
+                Word::Operand(path) => self.operand(path.into())?,
+                _ if !self.is_implemented(&word.spelling())? => {}
+                Word::Switch(name) => self.switch(&name)?,
+                Word::Valued(name, value) => self.valued(name, value)?,
+            }
         }
         Ok(())
     }
 
+    /// Looks `option` up, and deals with it unless it is implemented.
+    fn is_implemented(&mut self, option: &str) -> Result<bool> {
+        let promoted = ["-Werror=", "-Wno-error="].iter().find_map(|it| option.strip_prefix(it));
+        let warning = promoted.map(|name| format!("-W{name}"));
+        match table::treatment(warning.as_deref().unwrap_or(option)) {
+            Some(Treatment::Implemented) => return Ok(true),
+            Some(Treatment::Harmless) => {}
+            Some(Treatment::Warned) => {
+                self.ignored
+                    .push(format!("the option '{option}' is not supported, and is ignored"));
+            }
+            Some(Treatment::Foreign) => self.ignored.push(format!(
+                "command-line option '{option}' is valid for C++/ObjC++ but not for C"
+            )),
+            Some(Treatment::Refused) => {
+                return Err(Error::new(format!("the option '{option}' is not supported")));
+            }
+            None if option.starts_with("-Wno-") && promoted.is_none() => {}
+            None => self.unrecognized(option)?,
+        }
+        Ok(false)
+    }
+
+    /// Build systems look for these words of gcc's to learn whether an option exists.
+    pub(super) fn unrecognized(&mut self, option: &str) -> Result<()> {
+        let message = format!("unrecognized command-line option '{option}'");
+        if !OPEN_FAMILIES.iter().any(|start| option.starts_with(start)) {
+            return Err(Error::new(message));
+        }
+        self.options.warnings.push(message);
+        Ok(())
+    }
+
     fn operand(&mut self, path: PathBuf) -> Result<()> {
-        let language = if self.language.is_some() { self.language } else { Language::of(&path)? };
-        self.options.operands.push(match language {
+        let options = &mut self.options;
+        let language =
+            self.language.map_or_else(|| Language::of(&path, options.mode), |it| Ok(Some(it)))?;
+        options.operands.push(match language {
             Some(language) => Operand::Source(SourceFile { path, language }),
             None => Operand::Linkable(path),
         });
@@ -94,42 +154,35 @@ impl Parser {
     }
 
     fn switch(&mut self, name: &str) -> Result<()> {
+        if self.preprocessor_switch(name) {
+            return Ok(());
+        }
         let options = &mut self.options;
         let source = &mut options.frontend.source;
         match name {
             "-c" => options.product = options.product.min(Product::Object),
             "-S" => options.product = options.product.min(Product::Listing),
             "-E" => options.product = options.product.min(Product::Text),
-            "-M" | "-MM" | "-MD" | "-MMD" => {
-                options.rules.wanted = true;
-                options.rules.user_headers_only = name.starts_with("-MM");
-                if !name.ends_with('D') {
-                    options.product = Product::Rules;
-                    source.warnings.silent = true;
-                }
-            }
-            "-MP" => options.rules.phony_headers = true,
-            "-MG" => source.missing_headers_are_generated = true,
-            "-P" => options.text.no_line_markers = true,
-            "-dD" => options.text.keep_definitions = true,
-            "-dM" => options.text.only_definitions = true,
+            "-save-temps" => _ = options.temporaries.get_or_insert(Temporaries::BesideOutput),
+            "-save-temps=obj" => options.temporaries = Some(Temporaries::BesideOutput),
+            "-save-temps=cwd" => options.temporaries = Some(Temporaries::InWorkingDirectory),
 
             "-ansi" => source.standard = Standard { version: Version::C89, gnu: false },
-            "-trigraphs" => source.trigraphs = true,
-            "-nostdinc" => source.standard_includes = false,
             "-w" => source.warnings.silent = true,
-            "-pedantic" | "--pedantic" | "-pedantic-errors" | "--pedantic-errors" => {
+            "-pedantic" | "-pedantic-errors" => {
                 source.warnings.flags.push("pedantic".to_owned());
                 source.warnings.pedantic_errors |= name.ends_with("errors");
             }
 
-            "-pthread" | "-shared" | "-v" | "--verbose" => {
+            "-pthread" | "-shared" | "-v" => {
                 source.pthread |= name == "-pthread";
                 self.shared |= name == "-shared";
-                options.verbose |= matches!(name, "-v" | "--verbose");
+                options.verbose |= name == "-v";
                 options.linker_options.push(name.into());
             }
-            _ if LINKER_SWITCHES.contains(&name) => options.linker_options.push(name.into()),
+            _ if LINKER_SWITCHES.contains(&name) || name.starts_with("-static") => {
+                options.linker_options.push(name.into());
+            }
 
             "--stats" => options.statistics = true,
             "--remarks" => options.settings.remarks = true,
@@ -137,51 +190,42 @@ impl Parser {
 
             "--help" | "-h" => options.query = Some(Query::Help),
             "--help=passes" => options.query = Some(Query::Passes),
+            "--help=options" => options.query = Some(Query::Options),
             "--version" => options.query = Some(Query::Version),
             "-dumpversion" | "-dumpfullversion" => options.query = Some(Query::GnuVersion),
             "-dumpmachine" => options.query = Some(Query::Machine),
-
-            "-pipe" | "-C" | "-no-canonical-prefixes" => {}
-            "-p" | "-pg" | "--coverage" | "-traditional" | "-traditional-cpp" | "-undef" => {
-                return Err(unsupported(name));
-            }
-            _ => return Err(Error::new(format!("unknown option '{name}'"))),
+            _ => return Err(meaningless(name)),
         }
         Ok(())
     }
 
     /// The options whose value is, or may hold, a file's name, which need not be text.
     fn valued(&mut self, name: &str, value: OsString) -> Result<()> {
+        if self.preprocessor_value(name, value.clone()) {
+            return Ok(());
+        }
         let options = &mut self.options;
-        let source = &mut options.frontend.source;
         let joined =
             |separator: &str| OsString::from_iter([name.as_ref(), separator.as_ref(), &*value]);
         match name {
             "-o" => options.output = Some(value.into()),
-            "-I" => {
-                options.assembler_arguments.push(format!("-I{}", value.display()));
-                source.include_directories.push(value.into());
-            }
-            "-iquote" => source.quote_directories.push(value.into()),
-            "-isystem" => source.system_directories.push(value.into()),
-            "-idirafter" => source.after_directories.push(value.into()),
-            "-include" => source.forced_includes.push(value.into()),
-            "-isysroot" => source.sysroot = Some(value.into()),
             "--sysroot" => {
                 options.linker_options.push(joined("="));
-                source.sysroot = Some(value.into());
+                self.sysroot = Some(value.into());
             }
-            "-MF" => options.rules.file = Some(value.into()),
-            "-MT" => options.rules.targets.push(value.into_vec()),
-            "-MQ" => options.rules.targets.push(dependencies::quote(value.as_ref())),
-
             "-l" | "-Wl," => options.operands.push(Operand::Linker(joined(""))),
             "-Xlinker" => options.operands.extend([name.into(), value].map(Operand::Linker)),
-            "-L" | "-B" | "-T" | "-z" | "-u" | "-e" => {
+            "-B" => {
+                let headers = Some(PathBuf::from(&value).join("include")).filter(|it| it.is_dir());
+                options.frontend.source.system_directories.extend(headers);
                 options.linker_options.extend([name.into(), value]);
             }
-            "-specs" => options.linker_options.push(joined("=")),
-            "-print-" | "--print-" => options.query = Some(Query::Linker(joined(""))),
+            "-L" | "-T" | "-z" | "-u" | "-e" => options.linker_options.extend([name.into(), value]),
+            _ if name.starts_with("-T") => {
+                options.linker_options.extend(["-Xlinker".into(), joined("=")]);
+            }
+            "-specs" => options.linker_options.push(self.specs.insert(joined("=")).clone()),
+            "-print-" => options.query = Some(Query::Linker(joined(""))),
             _ => return self.textual(name, &value.to_string_lossy()),
         }
         Ok(())
@@ -192,40 +236,25 @@ impl Parser {
         let source = &mut options.frontend.source;
         match name {
             "-x" => self.language = Language::named(value)?,
-            "-D" => source.macros.push(MacroOption::Define(value.to_owned())),
-            "-U" => source.macros.push(MacroOption::Undefine(value.to_owned())),
-            "-std" | "--std" => {
+            "-std" => {
                 let unknown = || Error::new(format!("unknown standard '{value}'"));
                 source.standard = Standard::named(value).ok_or_else(unknown)?;
             }
-            "-W" => {
-                source.warnings.flags.push(if value.is_empty() { "extra" } else { value }.into())
-            }
+            "-W" => source.warnings.flags.push(match value {
+                "" => "extra".to_owned(),
+                _ => value.replace("error-implicit", "error=implicit"),
+            }),
             "-Wa," => options.assembler_arguments.extend(value.split(',').map(Into::into)),
             "-Xassembler" => options.assembler_arguments.push(value.into()),
-            "-Wp," => value.split(',').for_each(|argument| self.for_preprocessor(argument)),
-            "-Xpreprocessor" => self.for_preprocessor(value),
 
-            "-O" => {
-                self.goal = goal(value)?;
-                if value == "fast" {
-                    options.frontend.switch("fast-math", true);
-                }
-            }
-            "-f" => features::apply(value, options)?,
-            "-m" => match value.strip_prefix("no-").map_or((value, true), |name| (name, false)) {
-                ("stackrealign", on) => options.frontend.realign_stack = on,
-                ("incoming-stack-boundary=3", _) => options.frontend.realign_stack = true,
-                ("red-zone", on) => options.codegen.no_red_zone = !on,
-                ("ms-bitfields", on) => options.frontend.microsoft_layout = on,
-                ("cx16", on) => options.frontend.wide_exchange = on,
-                _ => self.machine.apply(value)?,
-            },
-            "-g" => options.frontend.debug = wants_debug(value).unwrap_or(options.frontend.debug),
+            "-O" => (self.goal, self.fast) = (goal(value)?, value == "fast"),
+            "-f" => self.feature(value)?,
+            "-m" => self.machine_option(value)?,
+            "-g" if value == "toggle" => self.toggle_debug = true,
+            "-g" => options.frontend.debug = !matches!(value, "0" | "gdb0"),
             "--target" | "-target" => {
                 options.settings.target = machine::target(value, &options.settings.target)?;
             }
-            "--param" => {}
 
             "--emit" => options.emit.extend(choose_each("stage", value, Stage::ALL)?),
             "--disable" => {
@@ -244,62 +273,29 @@ impl Parser {
             }
             "--fuel" => options.settings.fuel = Some(number(name, value)?),
             "--threads" => options.threads = Some(number(name, value)?),
-            _ => unreachable!("'{name}' takes a value but has no meaning"),
+            "--memory-limit" => options.memory_limit = Some(number(name, value)?),
+            _ => return Err(meaningless(name)),
         }
         Ok(())
     }
 
-    /// The preprocessor's own `-MD` and `-MMD` are followed by the name of the file.
-    fn for_preprocessor(&mut self, argument: &str) {
-        self.preprocessor_arguments.push(argument.into());
-        if matches!(argument, "-MD" | "-MMD") {
-            self.preprocessor_arguments.push("-MF".into());
+    /// Applies `-m<text>`.
+    fn machine_option(&mut self, text: &str) -> Result<()> {
+        let Options { frontend, codegen, .. } = &mut self.options;
+        match table::polarity(text) {
+            _ if let Some(processor) = text.strip_prefix("arch=") => {
+                self.machine.choose(processor)?
+            }
+            ("stackrealign", on) => frontend.realign_stack = on,
+            ("incoming-stack-boundary=3" | "preferred-stack-boundary=3", _) => {
+                frontend.realign_stack = true;
+            }
+            ("red-zone", on) => codegen.no_red_zone = !on,
+            ("ms-bitfields", on) => frontend.microsoft_layout = on,
+            (name, on) if self.machine.switch(name, on) => {}
+            _ => return Err(meaningless(text)),
         }
-    }
-
-    /// Hands the choices that several stages share to each of them.
-    fn finish(mut self) -> Result<Options> {
-        let deferred = std::mem::take(&mut self.preprocessor_arguments);
-        self.read(deferred)?;
-        let mut options = self.options;
-        if options.mode == Mode::Run
-            && (options.product != Product::Program || options.output.is_some())
-        {
-            return Err(Error::new("`run` keeps no file; use `build` with -o, -c, -S or -E"));
-        }
-        options.midend = match self.goal {
-            _ if self.baseline => Midend::Baseline,
-            Some(_) => Midend::Vsdg,
-            None => Midend::None,
-        };
-        if options.settings.fuel.is_some() {
-            options.threads = Some(NonZero::<usize>::MIN);
-        }
-
-        let source = &mut options.frontend.source;
-        source.optimize = options.midend != Midend::None;
-        source.optimize_size = self.goal == Some(Goal::Size);
-        if self.shared {
-            source.pic = Pic::Library;
-        }
-        let settings = &mut options.settings;
-        settings.goal = self.goal.unwrap_or_default();
-        settings.interposable = source.pic == Pic::Library;
-        settings.target.features = self.machine.features();
-        options.codegen = vsdgc_backend::Options {
-            target: settings.target.clone(),
-            pic: settings.interposable,
-            optimized: source.optimize,
-            small: source.optimize_size,
-            baseline: self.baseline,
-            verify: settings.verify,
-            debug: options.frontend.debug,
-            frame_pointers: options.frontend.frame_pointers,
-            assembler_arguments: options.assembler_arguments.clone(),
-            keep_clif: options.emit.contains(&Stage::Clif),
-            ..options.codegen
-        };
-        Ok(options)
+        Ok(())
     }
 }
 
@@ -315,15 +311,6 @@ fn goal(level: &str) -> Result<Option<Goal>> {
             _ => Some(Goal::Speed),
         },
     })
-}
-
-/// Whether `-g<text>` turns debug information on or off. Most others only adjust its form.
-fn wants_debug(text: &str) -> Option<bool> {
-    match text.strip_prefix("gdb").unwrap_or(text) {
-        "0" => Some(false),
-        "" | "1" | "2" | "3" | "line-tables-only" => Some(true),
-        other => other.starts_with("dwarf").then_some(true),
-    }
 }
 
 fn number<T: FromStr>(option: &str, text: &str) -> Result<T> {
@@ -342,7 +329,7 @@ fn choose_each<T: Copy>(kind: &str, names: &str, choices: &[(T, &str)]) -> Resul
     names.split_terminator(',').map(|name| choose(kind, name, choices)).collect()
 }
 
-/// The refusal of an option that is known, but that it would be wrong to ignore.
-pub(super) fn unsupported(option: &str) -> Error {
-    Error::new(format!("the option '{option}' is not supported"))
+/// The table and the parser disagree.
+pub(super) fn meaningless(option: &str) -> Error {
+    Error::Internal(format!(": the option '{option}' is listed as implemented, but has no meaning"))
 }

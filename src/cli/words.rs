@@ -3,6 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 
+use super::long_forms;
 use crate::{Error, Result};
 
 /// One item of the command line.
@@ -15,7 +16,25 @@ pub(super) enum Word {
     Valued(&'static str, OsString),
 }
 
-/// The value is joined to the name, as in `-Idir`, or else is the next argument.
+impl Word {
+    /// The word in one piece, as the table of options has it.
+    pub(super) fn spelling(&self) -> String {
+        match self {
+            Word::Operand(path) => path.to_string_lossy().into_owned(),
+            Word::Switch(name) => name.clone(),
+            Word::Valued(name, value) => {
+                let separator = if EQUALS_OR_NEXT.contains(name) { "=" } else { "" };
+                format!("{name}{separator}{}", value.display())
+            }
+        }
+    }
+}
+
+/// The switches that begin like an option with a joined value.
+const LOOKALIKES: &[&str] = &["-undef", "-export-dynamic", "-lang-asm"];
+
+/// The value is joined to the name, as in `-Idir`, or else is the next argument. Longer names come
+/// first.
 const JOINED_OR_NEXT: &[&str] = &[
     "-o",
     "-x",
@@ -26,6 +45,10 @@ const JOINED_OR_NEXT: &[&str] = &[
     "-isystem",
     "-idirafter",
     "-include",
+    "-imacros",
+    "-iprefix",
+    "-iwithprefixbefore",
+    "-iwithprefix",
     "-isysroot",
     "-MF",
     "-MT",
@@ -35,6 +58,8 @@ const JOINED_OR_NEXT: &[&str] = &[
     "-B",
     "-T",
     "-z",
+    "-u",
+    "-e",
 ];
 
 /// The value follows `=`, or else is the next argument.
@@ -50,31 +75,39 @@ const EQUALS_OR_NEXT: &[&str] = &[
     "-target",
     "--sysroot",
     "--param",
-    "--std",
+    "--memory-limit",
     "-std",
     "-specs",
     "-Xlinker",
     "-Xassembler",
     "-Xpreprocessor",
+    "-Tbss",
+    "-Tdata",
+    "-Ttext",
+    "-Ttext-segment",
+    "-Trodata-segment",
+    "-Tldata-segment",
     "-u",
     "-e",
 ];
 
 /// The value is the rest of the argument, and may be empty. Longer names come first.
-const FAMILIES: &[&str] =
-    &["-Wl,", "-Wa,", "-Wp,", "-W", "-O", "-f", "-m", "-g", "-print-", "--print-"];
+const FAMILIES: &[&str] = &["-Wl,", "-Wa,", "-Wp,", "-W", "-O", "-f", "-m", "-g", "-print-"];
 
 /// Takes one word, made of one or two arguments.
 pub(super) fn next(arguments: &mut impl Iterator<Item = OsString>) -> Result<Option<Word>> {
     let Some(argument) = arguments.next() else { return Ok(None) };
+    let (argument, value) =
+        argument.to_str().and_then(long_forms::shorten).unwrap_or((argument, None));
     let bytes = argument.as_bytes();
     if bytes.len() < 2 || bytes[0] != b'-' {
         return Ok(Some(Word::Operand(argument)));
     }
     if let Some(name) = JOINED_OR_NEXT.iter().chain(EQUALS_OR_NEXT).find(|name| argument == **name)
     {
-        let value =
-            arguments.next().ok_or_else(|| Error::new(format!("'{name}' needs a value")))?;
+        let value = value
+            .or_else(|| arguments.next())
+            .ok_or_else(|| Error::new(format!("'{name}' needs a value")))?;
         return Ok(Some(Word::Valued(name, value)));
     }
     let joined = |name: &&'static str, separator: &[u8]| {
@@ -82,6 +115,7 @@ pub(super) fn next(arguments: &mut impl Iterator<Item = OsString>) -> Result<Opt
         Some(Word::Valued(name, OsStr::from_bytes(value).to_owned()))
     };
     let word = (EQUALS_OR_NEXT.iter().find_map(|name| joined(name, b"=")))
-        .or_else(|| JOINED_OR_NEXT.iter().chain(FAMILIES).find_map(|name| joined(name, b"")));
+        .or_else(|| JOINED_OR_NEXT.iter().chain(FAMILIES).find_map(|name| joined(name, b"")))
+        .filter(|_| !LOOKALIKES.iter().any(|name| argument == *name));
     Ok(Some(word.unwrap_or_else(|| Word::Switch(argument.to_string_lossy().into_owned()))))
 }

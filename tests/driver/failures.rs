@@ -22,7 +22,7 @@ fn bad_programs_leave_the_old_output() {
 
 #[test]
 fn bad_command_lines_are_explained() {
-    let project = Project::new(&[("a.c", HELLO), ("a.h", ""), ("loop", "@loop")]);
+    let project = Project::new(&[("a.c", HELLO), ("loop", "@loop")]);
     for (arguments, cause) in [
         ("", "no input files"),
         ("absent.c", "cannot read 'absent.c'"),
@@ -34,10 +34,11 @@ fn bad_command_lines_are_explained() {
         ("-c a.c -o .", "cannot write '.'"),
         ("-c a.c a.c -o x.o", "-o names one file"),
         ("a.c -o ./a.c", "would overwrite 'a.c'"),
-        ("-c a.h", "precompiled headers"),
+        ("A.C", "put `-x c` before it"),
+        ("-fexec-charset=morse a.c", "unknown character set 'morse'"),
         ("a.cpp", "'a.cpp' is not C"),
         ("-x c++ a.c", "'c++' is not supported"),
-        ("--frobnicate a.c", "unknown option '--frobnicate'"),
+        ("--frobnicate a.c", "unrecognized command-line option '--frobnicate'"),
         ("-std=c42 a.c", "unknown standard 'c42'"),
         ("-Ox a.c", "for -O"),
         ("-march=z80 a.c", "unknown processor 'z80'"),
@@ -58,6 +59,12 @@ fn every_file_is_diagnosed_in_order_and_the_good_ones_are_compiled() {
     assert!(messages.starts_with("a.c:1:"));
     assert_contains(&messages, "\nc.c:1:");
     assert_eq!(project.listing(), "a.c b.c b.o c.c");
+}
+
+#[test]
+fn a_program_that_needs_too_much_memory_is_stopped() {
+    let project = Project::of(&format!("void f(void) {{ {} }}", ";".repeat(2_000_000)));
+    project.fails("vsdgc --memory-limit=64 -c a.c", "exceeds the limit of 64 MiB of memory");
 }
 
 #[test]

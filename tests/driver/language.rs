@@ -67,7 +67,8 @@ fn colour_is_off_in_a_pipe_unless_asked_for() {
 #[test]
 fn harmless_options_pass_in_silence() {
     let options = "-pipe -m64 -mtune=generic -msse2 -Wall -W -Wlogical-op -fno-plt -flto=auto \
-                   -fomit-frame-pointer -fstack-protector-strong -fno-sanitize=all --param a=1 \
+                   -fomit-frame-pointer -fstack-protector-strong -fno-sanitize=all \
+                   --param max-unroll-times=1 -Wno-such-warning \
                    -finput-charset=UTF-8 -O2 -D_FORTIFY_SOURCE=2 --target=x86_64-linux-gnu";
     assert_eq!(Project::of(HELLO).messages(&format!("vsdgc {options} a.c && ./a.out")), "");
 }
@@ -76,7 +77,7 @@ fn harmless_options_pass_in_silence() {
 fn options_that_would_change_the_meaning_are_refused() {
     let project = Project::of(HELLO);
     for option in
-        "-fshort-wchar -ftrapv -fopenmp -fsanitize=address -fexec-charset=latin1 -m32 -mno-sse -pg"
+        "-fshort-wchar -ftrapv -fopenmp -fsanitize=address -mcmodel=large -m32 -mno-sse -pg"
             .split(' ')
     {
         project.fails(&format!("vsdgc {option} a.c"), &format!("'{option}' is not supported"));

@@ -6,6 +6,7 @@ mod attributes;
 #[cfg(feature = "system-tools")]
 mod build_systems;
 mod builtins;
+mod charsets;
 #[cfg(feature = "system-tools")]
 mod debugging;
 mod dependencies;

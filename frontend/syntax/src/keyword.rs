@@ -1,6 +1,6 @@
 //! The reserved words of each dialect, and the names of attributes.
 
-use crate::{Standard, Version};
+use crate::{Options, Version};
 
 /// A reserved word, whichever of its spellings was used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,11 +59,12 @@ const SINCE_C23: &[(&str, Keyword)] = &[
     ("typeof", Typeof), ("typeof_unqual", TypeofUnqual),
 ];
 
-/// The reserved words of `standard`, with their spellings.
-pub(crate) fn keywords(standard: Standard) -> impl Iterator<Item = (&'static str, Keyword)> {
+/// The reserved words under `options`, with their spellings.
+pub(crate) fn keywords(options: &Options) -> impl Iterator<Item = (&'static str, Keyword)> + use<> {
+    let standard = options.standard;
     let groups = [
         (true, IN_EVERY_DIALECT),
-        (standard.gnu, IN_GNU_C),
+        (options.gnu_keywords.unwrap_or(standard.gnu), IN_GNU_C),
         (standard.version >= Version::C99, SINCE_C99),
         (standard.version >= Version::C23, SINCE_C23),
     ];

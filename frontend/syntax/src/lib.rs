@@ -10,6 +10,7 @@
 //! names, as the grammar needs, and leaves every other question of meaning to the checker.
 
 pub mod ast;
+mod charset;
 mod diagnostics;
 mod keyword;
 mod lexer;
@@ -23,6 +24,7 @@ mod session;
 mod source;
 mod token;
 
+pub use charset::Charset;
 pub use diagnostics::{
     Diagnostic, Diagnostics, Enabled, Report, Warning, WarningOptions, closest_name,
 };

@@ -1,6 +1,6 @@
 //! What the command line says about reading C.
 
-use crate::WarningOptions;
+use crate::{Charset, WarningOptions};
 use std::path::PathBuf;
 
 /// An edition of ISO C.
@@ -40,7 +40,7 @@ impl Standard {
         let year = ["gnu", "c", "iso9899:"].iter().find_map(|prefix| name.strip_prefix(prefix))?;
         let version = match year {
             "89" | "90" | "1990" | "199409" => Version::C89,
-            "99" | "9x" | "1999" => Version::C99,
+            "99" | "9x" | "1999" | "199x" => Version::C99,
             "11" | "1x" | "2011" => Version::C11,
             "17" | "18" | "2017" | "2018" => Version::C17,
             "23" | "2x" | "2024" => Version::C23,
@@ -92,6 +92,26 @@ pub struct Options {
     pub macros: Vec<MacroOption>,
     /// `-include`
     pub forced_includes: Vec<PathBuf>,
+    /// `-imacros`
+    pub macro_includes: Vec<PathBuf>,
+    /// Look for `"name"` beside the file that includes it: off under `-I-`.
+    pub search_beside: bool,
+    /// `-H`: keep the [`include_tree`](crate::SourceMap::include_tree).
+    pub trace_includes: bool,
+    /// Predefine the macros of the compiler and the target: off under `-undef`.
+    pub target_macros: bool,
+    /// The macros by which other options show, each as `NAME body`. They replace the predefined.
+    pub option_macros: Vec<String>,
+    /// `-fasm` or `-fno-asm`: whether `asm` and `typeof` are keywords, whatever the dialect.
+    pub gnu_keywords: Option<bool>,
+    /// Whether `$` may be part of an identifier. By default it may, except in assembly.
+    pub dollars: Option<bool>,
+    /// `-finput-charset=`, in place of UTF-8.
+    pub input_charset: Option<Charset>,
+    /// `-fexec-charset=`, in place of UTF-8.
+    pub execution_charset: Option<Charset>,
+    /// `-fwide-exec-charset=`, in place of UTF-32.
+    pub wide_charset: Option<Charset>,
     /// `-fmacro-prefix-map=old=new`, which rewrites `__FILE__`.
     pub file_prefix_map: Vec<(String, String)>,
     /// `-MG`: a header that is not found is a dependency rather than an error.
@@ -137,6 +157,16 @@ impl Default for Options {
             sysroot: None,
             macros: Vec::new(),
             forced_includes: Vec::new(),
+            macro_includes: Vec::new(),
+            search_beside: true,
+            trace_includes: false,
+            target_macros: true,
+            option_macros: Vec::new(),
+            gnu_keywords: None,
+            dollars: None,
+            input_charset: None,
+            execution_charset: None,
+            wide_charset: None,
             file_prefix_map: Vec::new(),
             missing_headers_are_generated: false,
             trigraphs: false,
@@ -165,4 +195,6 @@ pub struct TextOptions {
     pub keep_definitions: bool,
     /// `-dM`: nothing but the macros defined at the end.
     pub only_definitions: bool,
+    /// `-C`: the comments too, except those in directives.
+    pub keep_comments: bool,
 }

@@ -3,6 +3,7 @@
 //! The stages only collect them. Which warnings are shown, and which count as errors, is decided
 //! at the end, when the place of every `#pragma GCC diagnostic` is known.
 
+mod late;
 mod policy;
 mod render;
 mod report;

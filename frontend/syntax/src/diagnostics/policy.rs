@@ -82,6 +82,9 @@ impl<'a> Policy<'a> {
     }
 
     pub(super) fn severity(&self, warning: Warning) -> Severity {
+        if self.options.silent {
+            return Severity::Ignored;
+        }
         if let Some(&(_, severity)) =
             self.overrides.iter().rfind(|(name, _)| warning.answers_to(name))
         {
@@ -99,7 +102,8 @@ impl<'a> Policy<'a> {
         if by_name.unwrap_or(by_default) { Severity::Error } else { Severity::Warning }
     }
 
-    /// A warning's own name outranks its group, in whatever order they are given.
+    /// A warning's own name outranks its family, and that outranks `-Wall` and its kin, in whatever
+    /// order they are given.
     fn is_enabled(&self, warning: Warning) -> bool {
         let by_default = match warning.enabled {
             Enabled::Always | Enabled::Violation => true,
@@ -112,7 +116,12 @@ impl<'a> Policy<'a> {
                 None => matches(name).then_some(on),
             })
         };
-        enabling(&|name| name == warning.name)
+        // The checks of formats are parts of `-Wformat`, and are off when it is turned off.
+        if warning.name.starts_with("format") && enabling(&is_format) == Some(false) {
+            return false;
+        }
+        enabling(&|name| without_level(name) == warning.name)
+            .or_else(|| enabling(&|name| warning.is_in_family(name)))
             .or_else(|| enabling(&|name| warning.answers_to(name)))
             .unwrap_or(by_default)
     }
@@ -121,10 +130,11 @@ impl<'a> Policy<'a> {
         self.settings().rfind(|(name, _)| matches(name)).map(|(_, on)| on)
     }
 
-    /// Each flag without its `no-`, and whether it lacked one.
+    /// Each flag without its `no-`, and whether it turns something on.
     fn settings(&self) -> impl DoubleEndedIterator<Item = (&str, bool)> {
         self.options.flags.iter().map(|flag| {
-            flag.strip_prefix("no-").map_or((flag.as_str(), true), |name| (name, false))
+            let off = flag.strip_prefix("no-").or(flag.strip_suffix("=0"));
+            off.map_or((flag.as_str(), true), |name| (name, false))
         })
     }
 }
@@ -133,15 +143,34 @@ impl Warning {
     /// Whether `-W<name>` is this warning or a group that holds it.
     fn answers_to(self, name: &str) -> bool {
         match name {
-            _ if name == self.name => true,
+            _ if without_level(name) == self.name => true,
             "all" => self.enabled == Enabled::ByAll,
             "extra" => self.enabled == Enabled::ByExtra,
             "pedantic" => self.enabled == Enabled::ByPedantic,
-            "unused" | "implicit" | "format" => {
-                self.name.starts_with(name)
-                    && !matches!(self.enabled, Enabled::ByExtra | Enabled::ByName)
+            _ => self.is_in_family(name),
+        }
+    }
+
+    fn is_in_family(self, name: &str) -> bool {
+        let is_basic = !matches!(self.enabled, Enabled::ByExtra | Enabled::ByName);
+        match name {
+            "unused" | "implicit" | "format" | "format=1" => {
+                is_basic && self.name.starts_with(without_level(name))
+            }
+            "format=2" => {
+                self.is_in_family("format")
+                    || matches!(self.name, "format-security" | "format-nonliteral" | "format-y2k")
             }
             _ => false,
         }
     }
+}
+
+fn is_format(name: &str) -> bool {
+    without_level(name) == "format"
+}
+
+/// `format` for `format=2`.
+fn without_level(name: &str) -> &str {
+    name.split_once('=').map_or(name, |(name, _)| name)
 }

@@ -29,7 +29,8 @@ const NOTE: Heading = Heading { word: "note", colour: AnsiColor::BrightGreen, le
 
 pub(super) struct Renderer<'a> {
     sources: &'a SourceMap,
-    names: &'a Names,
+    /// Without the names of macros, their trail is left out.
+    names: Option<&'a Names>,
     colour: bool,
     /// The `#include` whose trail was shown last. It is not repeated.
     last_inclusion: Pos,
@@ -37,7 +38,7 @@ pub(super) struct Renderer<'a> {
 }
 
 impl<'a> Renderer<'a> {
-    pub(super) fn new(sources: &'a SourceMap, names: &'a Names, colour: bool) -> Self {
+    pub(super) fn new(sources: &'a SourceMap, names: Option<&'a Names>, colour: bool) -> Self {
         Renderer { sources, names, colour, last_inclusion: Pos::NONE, text: String::new() }
     }
 
@@ -81,13 +82,14 @@ impl<'a> Renderer<'a> {
     }
 
     fn macro_trail(&mut self, pos: Pos) {
+        let Some(names) = self.names else { return };
         let trail: Vec<_> = self.sources.macro_trail(pos).collect();
         let left_out = TRAIL_ENDS..trail.len().saturating_sub(TRAIL_ENDS);
         for (index, &(name, pos)) in trail.iter().rev().enumerate() {
             if !left_out.contains(&index) {
                 self.note(
                     self.sources.spelling(pos),
-                    &format!("expanded from macro '{}'", self.names.text(name)),
+                    &format!("expanded from macro '{}'", names.text(name)),
                 );
             } else if index == left_out.start {
                 self.note(None, &format!("{} expansions are not shown", left_out.len()));
@@ -148,7 +150,7 @@ fn split_line(place: Place<'_>) -> [&[u8]; 3] {
     let length = if rest.is_empty() {
         0
     } else {
-        scan(rest, Dialect::new(Standard::default(), false)).length
+        scan(rest, Dialect::new(Standard::default(), true)).length
     };
     [&before[before.len().saturating_sub(CONTEXT)..], &rest[..length], &rest[length..]]
 }

@@ -19,6 +19,17 @@ pub struct Report {
     pub warnings: usize,
 }
 
+impl Report {
+    /// Says what `policy` makes of `diagnostic`, and counts it if it is a warning.
+    pub(super) fn count(&mut self, diagnostic: &Diagnostic, policy: &Policy) -> Severity {
+        let Some(warning) = diagnostic.warning else { return Severity::Error };
+        let severity = policy.severity(warning);
+        self.warnings += usize::from(severity == Severity::Warning);
+        self.errors += usize::from(severity == Severity::Error);
+        severity
+    }
+}
+
 /// Takes the session's diagnostics and renders them. `tokens` is what was parsed.
 pub(crate) fn report(session: &mut Session, tokens: &[Token], colour: bool) -> Report {
     let mut list = std::mem::take(&mut session.diagnostics.list);
@@ -29,13 +40,11 @@ pub(crate) fn report(session: &mut Session, tokens: &[Token], colour: bool) -> R
     list.retain(|diagnostic| {
         let Some(warning) = diagnostic.warning else { return true };
         let may_be_on = changes.len() > 0 || policy.severity(warning) != Severity::Ignored;
-        !session.options.warnings.silent
-            && may_be_on
-            && !is_system_noise(diagnostic, &session.sources)
+        may_be_on && !is_system_noise(diagnostic, &session.sources)
     });
     sort_by_token(&mut list, tokens);
 
-    let mut renderer = Renderer::new(&session.sources, &session.names, colour);
+    let mut renderer = Renderer::new(&session.sources, Some(&session.names), colour);
     let mut errors_shown = 0;
     for diagnostic in &list {
         while let Some((_, change)) =
@@ -43,17 +52,9 @@ pub(crate) fn report(session: &mut Session, tokens: &[Token], colour: bool) -> R
         {
             policy.apply(change);
         }
-        let severity =
-            diagnostic.warning.map_or(Severity::Error, |warning| policy.severity(warning));
-        match severity {
-            Severity::Ignored => continue,
-            Severity::Warning => report.warnings += 1,
-            Severity::Error => {
-                report.errors += usize::from(diagnostic.warning.is_some());
-                errors_shown += 1;
-            }
-        }
-        if errors_shown <= limits::ERRORS_SHOWN {
+        let severity = report.count(diagnostic, &policy);
+        errors_shown += usize::from(severity == Severity::Error);
+        if severity != Severity::Ignored && errors_shown <= limits::ERRORS_SHOWN {
             renderer.diagnostic(diagnostic, severity);
         }
     }

@@ -96,6 +96,22 @@ impl Lexer {
         }
     }
 
+    /// The comments that stand before the next token, with their positions.
+    pub(crate) fn comments_ahead(&self) -> Vec<(Pos, Vec<u8>)> {
+        let (mut ahead, mut comments) = (self.clone(), Vec::new());
+        loop {
+            match ahead.rest() {
+                [b'/', b'*' | b'/', ..] => {
+                    let (pos, start) = (ahead.pos(), ahead.offset);
+                    ahead.skip_comment();
+                    comments.push((pos, self.text.bytes[start..ahead.offset].to_vec()));
+                }
+                [b' ' | b'\t' | b'\n' | 0x0b | 0x0c | 0, ..] => ahead.offset += 1,
+                _ => return comments,
+            }
+        }
+    }
+
     fn skip_comment(&mut self) {
         let rest = self.rest();
         if rest[1] == b'/' {

@@ -10,14 +10,14 @@ pub(crate) struct Dialect {
     unicode_literals: bool,
     /// `u8''` and `1'000`.
     c23: bool,
-    /// `$` is no part of an identifier.
-    assembly: bool,
+    /// `$` may be part of an identifier.
+    dollars: bool,
 }
 
 impl Dialect {
-    pub(crate) fn new(Standard { version, gnu }: Standard, assembly: bool) -> Dialect {
+    pub(crate) fn new(Standard { version, gnu }: Standard, dollars: bool) -> Dialect {
         let unicode_literals = version >= Version::C11 || (gnu && version == Version::C99);
-        Dialect { unicode_literals, c23: version >= Version::C23, assembly }
+        Dialect { unicode_literals, c23: version >= Version::C23, dollars }
     }
 
     pub(super) fn has_digit_separators(self) -> bool {
@@ -126,7 +126,7 @@ fn extended_identifier(text: &[u8], dialect: Dialect) -> Lexeme {
 /// The identifier character outside the basic set with which `text` starts, and its width.
 fn extended_character(text: &[u8], dialect: Dialect) -> Option<(char, usize)> {
     let (character, width) = match text.first()? {
-        b'$' if !dialect.assembly => return Some(('$', 1)),
+        b'$' if dialect.dollars => return Some(('$', 1)),
         b'\\' => universal_character(text)?,
         _ => utf8_character(text).map(|character| (character, character.len_utf8()))?,
     };

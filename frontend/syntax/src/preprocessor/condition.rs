@@ -215,7 +215,8 @@ impl Evaluator<'_, '_> {
         }
     }
 
-    fn character(&mut self, token: Token) -> Value {
+    fn character(&mut self, mut token: Token) -> Value {
+        self.preprocessor.respeller().literal(std::slice::from_mut(&mut token));
         let Preprocessor { names, diagnostics, options, .. } = self.preprocessor;
         let literal = literal::character(
             token.spelling(names),

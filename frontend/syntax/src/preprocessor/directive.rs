@@ -77,6 +77,14 @@ impl Preprocessor<'_> {
             self.file.lexer.return_to(start);
         }
         match directive {
+            Some(Directive::Line) => self.run(Directive::Line, hash.pos),
+            // Text that is preprocessed already only loses its comments.
+            Some(_) if self.preprocessed && self.events.is_some() => {
+                self.file.lexer.return_to(start);
+                let line = [b"#".as_slice(), &self.rest_of_line()].concat();
+                self.record(Event::Directive(hash.pos, line));
+                self.end_directive();
+            }
             Some(directive) => self.run(directive, hash.pos),
             None if self.assembly => {
                 self.file.lexer.in_directive = false;

@@ -64,6 +64,9 @@ impl Preprocessor<'_> {
 
     #[inline(never)]
     fn next_from_file(&mut self) -> Token {
+        if self.keep_comments {
+            self.record_comments();
+        }
         let token = self.file.lexer.next(self.names);
         if !self.poisoned.is_empty() {
             self.check_poison(token);

@@ -5,7 +5,7 @@
 //! includes it; a name in angle brackets starts at `-I`.
 
 use crate::source::Text;
-use crate::{FileSystem, Name, Options, limits};
+use crate::{Charset, FileSystem, Name, Options, limits};
 use rustc_hash::FxHashMap;
 use std::ffi::OsString;
 use std::io;
@@ -59,6 +59,7 @@ struct Directory {
 pub(super) struct Headers<'a> {
     pub(super) files: &'a dyn FileSystem,
     trigraphs: bool,
+    charset: Option<Charset>,
     search_path: Vec<Directory>,
     /// The index in the search path at which `<name>` starts.
     first_angled: usize,
@@ -72,11 +73,32 @@ impl<'a> Headers<'a> {
     pub(super) fn new(options: &Options, files: &'a dyn FileSystem, trigraphs: bool) -> Self {
         let (search_path, first_angled) = (search_path(options), options.quote_directories.len());
         let (list, by_path, once) = Default::default();
-        Headers { files, trigraphs, search_path, first_angled, list, by_path, once }
+        let charset = options.input_charset.clone();
+        Headers { files, trigraphs, charset, search_path, first_angled, list, by_path, once }
     }
 
-    pub(super) fn add_main(&mut self, path: PathBuf, bytes: Vec<u8>) -> HeaderId {
-        self.add(path.to_string_lossy().into(), Some(path), bytes)
+    /// Adds the input, which counts as empty if there is a reason why it cannot be read.
+    pub(super) fn add_main(
+        &mut self,
+        path: PathBuf,
+        bytes: Vec<u8>,
+        preprocessed: bool,
+    ) -> (HeaderId, Option<io::Error>) {
+        // `-E` writes UTF-8, and a cache or a build server compiles that with the same options.
+        let is_decoded = preprocessed && self.charset.is_some() && str::from_utf8(&bytes).is_ok();
+        let (bytes, failure) = match if is_decoded { Ok(bytes) } else { self.decode(bytes) } {
+            Ok(bytes) => (bytes, None),
+            Err(error) => (Vec::new(), Some(error)),
+        };
+        (self.add(path.to_string_lossy().into(), Some(path), bytes), failure)
+    }
+
+    fn decode(&self, bytes: Vec<u8>) -> io::Result<Vec<u8>> {
+        let Some(charset) = &self.charset else { return Ok(bytes) };
+        charset.decode(&bytes).map_err(|offset| {
+            let line = 1 + memchr::memchr_iter(b'\n', &bytes[..offset]).count();
+            io::Error::other(format!("line {line} is not valid {}", charset.name()))
+        })
     }
 
     /// The place to look for `name` on the attempt with this index, unless all have been tried.
@@ -154,6 +176,7 @@ impl<'a> Headers<'a> {
                 limits::FILE_SIZE
             )));
         }
+        let bytes = bytes.map(|bytes| self.decode(bytes)).transpose()?;
         let header = bytes
             .map(|bytes| self.add(path.to_string_lossy().into(), Some(path.to_owned()), bytes));
         self.by_path.insert(path.into(), header);

@@ -26,13 +26,10 @@ pub(super) struct OpenFile {
 }
 
 impl OpenFile {
-    pub(super) fn new(
-        mut lexer: Lexer,
-        header: HeaderId,
-        next_directory: Option<usize>,
-    ) -> OpenFile {
-        lexer.skip_blanks();
-        OpenFile { first_token: lexer.pos(), lexer, header, next_directory, outer_conditionals: 0 }
+    pub(super) fn new(lexer: Lexer, header: HeaderId, next_directory: Option<usize>) -> OpenFile {
+        let mut ahead = lexer.clone();
+        ahead.skip_blanks();
+        OpenFile { first_token: ahead.pos(), lexer, header, next_directory, outer_conditionals: 0 }
     }
 }
 
@@ -68,7 +65,12 @@ impl Preprocessor<'_> {
         let Some(name) = name else { return };
         match self.find_header(&name, search) {
             Ok(Some((header, _))) if once && self.headers[header].was_included => {}
-            Ok(Some((header, candidate))) => self.enter(header, candidate, name.pos),
+            Ok(Some((header, candidate))) => {
+                if self.enter(header, candidate, name.pos) && self.options.trace_includes {
+                    let dots = ".".repeat(self.suspended.len());
+                    self.sources.include_tree += &format!("{dots} {}\n", self.headers[header].name);
+                }
+            }
             failure => self.report_unreadable(&name, failure.err()),
         }
     }
@@ -84,9 +86,9 @@ impl Preprocessor<'_> {
         self.check_conditionals_closed();
         let Some(outer) = self.suspended.pop().filter(|_| !self.stopped) else { return false };
         self.file = outer;
-        // An `#include` left the lexer before its newline; an implicit one, at the first token.
-        let resume =
-            Pos(self.file.lexer.pos().0 + u32::from(self.file.lexer.rest().starts_with(b"\n")));
+        // An `#include` left the lexer before its newline; an implicit one, at the very start.
+        let pos = self.file.lexer.pos();
+        let resume = Pos(pos.0 + u32::from(pos != self.file.lexer.start()));
         self.record(Event::Marker(resume, Transition::Return));
         if self.suspended.is_empty() {
             self.start_implicit_include();
@@ -143,7 +145,7 @@ impl Preprocessor<'_> {
         name: &HeaderName,
         search: Search,
     ) -> io::Result<Option<(HeaderId, Candidate)>> {
-        let directory = self.current_directory();
+        let directory = self.current_directory().filter(|_| self.options.search_beside);
         let next = self.file.next_directory.filter(|_| search == Search::Next);
         self.headers.find(&name.path, next.map_or(name.start(directory.as_deref()), Start::At))
     }
@@ -191,13 +193,14 @@ impl Preprocessor<'_> {
     }
 
     /// Enters the next file that is read before the main one: the C library's `stdc-predef.h`, and
-    /// then those of `-include`, which are looked for in the working directory first.
+    /// then those of `-imacros` and `-include`, which are looked for in the working directory first.
     fn start_implicit_include(&mut self) {
         let options = self.options;
         while self.suspended.is_empty() && !self.preprocessed && !self.stopped {
             let forced = self.implicit_includes_started.checked_sub(1);
             self.implicit_includes_started += 1;
-            let name = match forced.map(|index| options.forced_includes.get(index)) {
+            let mut paths = options.macro_includes.iter().chain(&options.forced_includes);
+            let name = match forced.map(|index| paths.nth(index)) {
                 None if options.freestanding || !options.standard_includes => continue,
                 None => HeaderName::new(b"stdc-predef.h", true, Pos::NONE),
                 Some(Some(path)) => {
@@ -207,7 +210,10 @@ impl Preprocessor<'_> {
             };
             match self.headers.find(&name.path, name.start(Some(Path::new("")))) {
                 Ok(Some((header, candidate))) => {
-                    self.enter(header, candidate, self.file.first_token)
+                    let only_macros = forced.is_some_and(|it| it < options.macro_includes.len());
+                    if self.enter(header, candidate, self.file.lexer.start()) && only_macros {
+                        self.discard_file();
+                    }
                 }
                 failure if forced.is_some() => self.report_unreadable(&name, failure.err()),
                 _ => {}
@@ -215,27 +221,43 @@ impl Preprocessor<'_> {
         }
     }
 
-    fn enter(&mut self, header: HeaderId, candidate: Candidate, included_at: Pos) {
+    /// Runs the directives of the file just entered, up to its end, and drops its text.
+    fn discard_file(&mut self) {
+        let keep_comments = std::mem::take(&mut self.keep_comments);
+        loop {
+            let token = self.next_expanded();
+            match token.kind {
+                Kind::Directive => _ = self.run_directive(token),
+                Kind::Pragma => _ = self.run_pragma(token),
+                Kind::End if self.suspended.len() == 1 || !self.leave_file() => break,
+                _ => {}
+            }
+        }
+        self.keep_comments = keep_comments;
+    }
+
+    /// Starts to read `header`, and says so, unless that would have no effect.
+    fn enter(&mut self, header: HeaderId, candidate: Candidate, included_at: Pos) -> bool {
         let is_guarded =
             self.headers[header].guard.is_some_and(|guard| self.macros.is_defined(guard));
         if is_guarded || self.headers.is_once(header) || self.stopped {
-            return;
+            return false;
         }
         if self.suspended.len() == limits::INCLUDE_DEPTH {
             let message = format!("#include is nested more than {} deep", limits::INCLUDE_DEPTH);
             self.stop(included_at, message)
                 .help("a header that includes itself needs an include guard");
-            return;
+            return false;
         }
         let system = self.is_system(&candidate);
         if let Some(path) = candidate.path {
             self.sources.add_dependency(Dependency { path, system });
         }
         let origin = Origin { name: self.headers[header].name.clone(), system, included_at };
-        if let Some(file) = self.open(header, origin, candidate.next_directory) {
-            self.record(Event::Marker(file.lexer.start(), Transition::Enter));
-            self.suspended.push(std::mem::replace(&mut self.file, file));
-        }
+        let Some(file) = self.open(header, origin, candidate.next_directory) else { return false };
+        self.record(Event::Marker(file.lexer.start(), Transition::Enter));
+        self.suspended.push(std::mem::replace(&mut self.file, file));
+        true
     }
 
     /// What a system header includes is a system header too.

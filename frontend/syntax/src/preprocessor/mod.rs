@@ -34,7 +34,8 @@ use crate::lexer::{Dialect, Lexer};
 use crate::source::{Origin, Text};
 use crate::token::{Kind, Token};
 use crate::{
-    Diagnostic, Diagnostics, FileSystem, Input, Name, Names, Options, Session, SourceMap, Version,
+    Diagnostic, Diagnostics, FileSystem, Input, Name, Names, Options, Session, SourceMap,
+    TextOptions, Version,
 };
 use conditional::Conditional;
 use expansion::Expander;
@@ -74,6 +75,8 @@ struct Preprocessor<'a> {
     timestamp: Option<u64>,
     /// What the text of `-E` must tell besides tokens. It is kept only for that text.
     events: Option<Vec<Event>>,
+    /// Comments are among the events.
+    keep_comments: bool,
     /// A fatal error has ended the input.
     stopped: bool,
 }
@@ -83,15 +86,15 @@ impl<'a> Preprocessor<'a> {
         session: &'a mut Session,
         input: Input,
         files: &'a dyn FileSystem,
-        events: Option<Vec<Event>>,
+        text: Option<TextOptions>,
     ) -> Self {
         let Session { options, names, sources, diagnostics, .. } = session;
         let Input { path, bytes, preprocessed, assembly } = input;
-        let dialect = Dialect::new(options.standard, assembly);
+        let dialect = Dialect::new(options.standard, options.dollars.unwrap_or(!assembly));
         let strict_before_c23 = !options.standard.gnu && options.standard.version < Version::C23;
         let trigraphs = (options.trigraphs || strict_before_c23) && !preprocessed;
         let mut headers = Headers::new(options, files, trigraphs);
-        let main = headers.add_main(path, bytes);
+        let (main, failure) = headers.add_main(path, bytes, preprocessed);
         let main_name = headers[main].name.clone();
         let nothing = Lexer::new(Arc::new(Text::new(Vec::new(), false)), Pos::NONE, dialect);
         let mut preprocessor = Preprocessor {
@@ -113,7 +116,8 @@ impl<'a> Preprocessor<'a> {
             poisoned: FxHashSet::default(),
             expander: Expander::default(),
             counter: 0,
-            events,
+            events: text.map(|_| Vec::new()),
+            keep_comments: false,
             stopped: false,
         };
         if !preprocessed {
@@ -125,7 +129,12 @@ impl<'a> Preprocessor<'a> {
             preprocessor
                 .run_directives("<command-line>", predefined::command_line(preprocessor.options));
         }
+        preprocessor.keep_comments = text.is_some_and(|text| text.keep_comments);
         preprocessor.start_main_file(main);
+        if let Some(error) = failure {
+            let message = format!("cannot read '{}': {error}", preprocessor.main_name);
+            preprocessor.stop(Pos::NONE, message);
+        }
         preprocessor
     }
 
@@ -186,6 +195,15 @@ impl<'a> Preprocessor<'a> {
         }
         self.unread(token);
         self.expected(&format!("'{}'", kind.punctuator().unwrap_or_default()), token)
+    }
+
+    #[cold]
+    fn record_comments(&mut self) {
+        if !self.file.lexer.in_directive {
+            for (pos, comment) in self.file.lexer.comments_ahead() {
+                self.record(Event::Comment(pos, comment));
+            }
+        }
     }
 
     fn record(&mut self, event: Event) {

@@ -22,6 +22,9 @@ pub(super) enum Event {
     Marker(Pos, Transition),
     Define(Name, Rc<Macro>),
     Undefine(Token),
+    /// A directive that was not run.
+    Directive(Pos, Vec<u8>),
+    Comment(Pos, Vec<u8>),
 }
 
 /// How a line marker changes the stack of open files.
@@ -39,7 +42,7 @@ pub(crate) fn to_text(
     files: &dyn FileSystem,
     options: TextOptions,
 ) -> Vec<u8> {
-    let preprocessor = Preprocessor::new(session, input, files, Some(Vec::new()));
+    let preprocessor = Preprocessor::new(session, input, files, Some(options));
     let cursor = Cursor { file: preprocessor.main_name.clone(), line: 1, system: false };
     let mut writer = Writer {
         preprocessor,
@@ -126,6 +129,26 @@ impl Writer<'_> {
                 );
             }
             Event::Define(..) | Event::Undefine(_) => {}
+            Event::Directive(pos, line) => self.directive(pos, &line),
+            Event::Comment(pos, comment) => self.comment(pos, &comment),
+        }
+    }
+
+    /// What follows a comment on its line stays there, unless the comment would swallow it.
+    fn comment(&mut self, pos: Pos, comment: &[u8]) {
+        let is_on_this_line = self.previous.is_some()
+            && self.cursor_at(pos).is_some_and(|(cursor, _)| cursor.line <= self.cursor.line);
+        let indent = if is_on_this_line { 1 } else { self.move_to(pos) };
+        self.text.resize(self.text.len() + indent, b' ');
+        self.text.extend_from_slice(comment);
+        let newlines = memchr::memchr_iter(b'\n', comment).count();
+        self.cursor.line = self.cursor.line.wrapping_add(newlines as u32);
+        if is_on_this_line && comment.starts_with(b"/*") {
+            self.text.push(b' ');
+            self.previous = self.previous.map(|(token, _)| (token, self.text.len()));
+        } else {
+            self.previous = None;
+            self.newline();
         }
     }
 
@@ -151,6 +174,10 @@ impl Writer<'_> {
     /// Whether writing `token` straight after `previous`, at `start`, would read back differently.
     fn would_merge(&mut self, (previous, start): (Token, usize), token: Token) -> bool {
         let end = self.text.len();
+        if start == end {
+            // A comment stands between them.
+            return false;
+        }
         let were_adjacent = previous.pos.0.wrapping_add((end - start) as u32) == token.pos.0;
         if were_adjacent && !self.preprocessor.sources.in_macro(token.pos) {
             return false;

@@ -45,9 +45,20 @@ pub(super) fn definitions(options: &Options, assembly: bool) -> String {
     ];
     let defined =
         conditional.iter().filter(|(holds, _)| *holds).flat_map(|(_, definitions)| *definitions);
-    std::iter::once(TARGET)
+    let mut text: String = std::iter::once(TARGET)
         .chain(defined.flat_map(|definition| ["#define ", definition, "\n"]))
-        .collect()
+        .collect();
+    for definition in &options.option_macros {
+        let name = definition.split(' ').next().unwrap_or_default();
+        text += &format!("#undef {name}\n#define {definition}\n");
+    }
+    if options.target_macros {
+        return text;
+    }
+    let survives_undef = |line: &&str| {
+        ["__STDC_", "__ASSEMBLER__", "_REENTRANT"].iter().any(|name| line.contains(name))
+    };
+    text.split_inclusive('\n').filter(survives_undef).collect()
 }
 
 /// The directives that `-D` and `-U` stand for.

@@ -9,6 +9,7 @@ use crate::ast::{Ident, SymbolPragma, Visibility};
 use crate::diagnostics::{PolicyChange, Severity, warnings};
 use crate::keyword::{Keyword, keywords};
 use crate::lexer::utf8_character;
+use crate::literal::Respeller;
 use crate::token::{Kind, Token};
 use crate::{FileSystem, Input, Session, limits};
 use std::sync::Arc;
@@ -44,7 +45,7 @@ pub(crate) fn to_tokens(
     input: Input,
     files: &dyn FileSystem,
 ) -> Option<Tokens> {
-    let keywords: Vec<_> = keywords(session.options.standard)
+    let keywords: Vec<_> = keywords(&session.options)
         .map(|(spelling, keyword)| (session.names.intern(spelling), keyword))
         .collect();
     let mut keyword_by_name = vec![None; session.names.count()];
@@ -87,10 +88,15 @@ pub(crate) fn to_tokens(
         list.push(token);
     }
     preprocessor.diagnostics.token_index = None;
+    preprocessor.respeller().unit(&mut list);
     (!preprocessor.stopped).then(|| Tokens { list: Arc::new(list), ..pragmas.tokens })
 }
 
 impl Preprocessor<'_> {
+    pub(super) fn respeller(&mut self) -> Respeller<'_> {
+        Respeller { options: self.options, names: self.names, diagnostics: self.diagnostics }
+    }
+
     #[cold]
     fn report_stray(&mut self, token: Token) {
         let spelling = token.spelling(self.names);
@@ -139,8 +145,10 @@ impl Pragmas {
         let understood = match words[..] {
             ["pack", "(", ref arguments @ .., ")"] => self.pack(arguments, index),
             ["GCC", "visibility", ref arguments @ ..] => self.visibility(arguments, index),
-            ["GCC", "diagnostic", ref arguments @ ..] => policy_change(arguments)
-                .map(|change| diagnostics.policy_changes.push((index, change))),
+            ["GCC", "diagnostic", ref arguments @ ..] => policy_change(arguments).map(|change| {
+                preprocessor.sources.policy_changes.push((pragma.pos, change.clone()));
+                diagnostics.policy_changes.push((index, change));
+            }),
             ["weak" | "redefine_extname", ..] => {
                 symbol_pragma(&words, &tokens).map(|pragma| self.tokens.symbol_pragmas.push(pragma))
             }

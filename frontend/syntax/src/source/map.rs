@@ -6,6 +6,7 @@
 //! macro was used. The tokens of an argument keep the positions they had.
 
 use super::Text;
+use crate::diagnostics::PolicyChange;
 use crate::{Name, limits};
 use rustc_hash::FxHashSet;
 use std::ffi::OsString;
@@ -90,6 +91,9 @@ pub struct SourceMap {
     pub(crate) original_name: Option<Arc<str>>,
     dependencies: Vec<Dependency>,
     dependency_paths: FxHashSet<OsString>,
+    pub(crate) include_tree: String,
+    /// Each `#pragma GCC diagnostic`, for the diagnostics that come when the tokens are gone.
+    pub(crate) policy_changes: Vec<(Pos, PolicyChange)>,
 }
 
 impl SourceMap {
@@ -121,6 +125,19 @@ impl SourceMap {
     /// The files read besides the input itself and the compiler's own headers, each once, in order.
     pub fn dependencies(&self) -> &[Dependency] {
         &self.dependencies
+    }
+
+    /// What `-H` prints, if it was given: each header, after a dot for each level of nesting.
+    pub fn include_tree(&self) -> &str {
+        &self.include_tree
+    }
+
+    /// A key that sorts positions in the order in which they were read.
+    pub(crate) fn reading_order(&self, pos: Pos) -> Vec<usize> {
+        let places = self.place(pos).into_iter().chain(self.includers(pos));
+        let mut offsets: Vec<_> = places.map(|place| place.offset).collect();
+        offsets.reverse();
+        offsets
     }
 
     pub(crate) fn add_dependency(&mut self, dependency: Dependency) {
