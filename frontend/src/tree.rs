@@ -30,6 +30,8 @@ pub(crate) struct Unit {
     pub(crate) floating: flow::FloatRules,
     /// Complex products and quotients may use the schoolbook formulas.
     pub(crate) limited_range: bool,
+    /// The atomic operations being built may exchange 16 bytes without the library.
+    pub(crate) wide_exchange: bool,
     /// The position that new expressions get.
     pub(crate) pos: Pos,
     /// The library functions that the compiler itself calls, by symbol.
@@ -57,6 +59,7 @@ impl Unit {
             wrapping: options.wrapping,
             floating: options.floating,
             limited_range: options.limited_range,
+            wide_exchange: false,
             pos: Pos::NONE,
             helpers: FxHashMap::default(),
         }

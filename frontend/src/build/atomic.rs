@@ -1,12 +1,13 @@
 //! Atomic operations on objects of any type.
 //!
 //! An object of 1, 2, 4 or 8 bytes travels as an integer through the machine's own operations.
-//! Any other goes to libatomic, as with gcc. Each `pointer` points to the object, whose type is
-//! the pointee's.
+//! Any other goes to libatomic, as with gcc, unless [`Unit::wide_exchange`] allows a loop around
+//! the machine's exchange of 16 bytes. Each `pointer` points to the object, whose type is the
+//! pointee's.
 
 use std::rc::Rc;
 
-use vsdgc_flow::{Atomic, AtomicUpdate, Binary, Intrinsic, Unary};
+use vsdgc_flow::{Atomic, AtomicUpdate, Binary, Effects, Intrinsic, Routine, Unary};
 use vsdgc_syntax::ast::BinaryOp;
 
 use super::Steps;
@@ -45,6 +46,21 @@ impl Unit {
         Integer::of_size(size, false).filter(|_| size <= 8).map(Type::integer)
     }
 
+    /// The integer type of the object's size, if the machine can only compare and exchange that.
+    fn wide_word(&self, pointer: ExprId) -> Option<Type> {
+        let is_wide = self.wide_exchange && self.types.size_of(self.atomic_type(pointer)) == 16;
+        is_wide.then_some(Type::integer(Integer::UnsignedInt128))
+    }
+
+    /// The machine's compare-and-exchange of `pointer, expected, new`, which gives what it found.
+    fn exchange_word(&mut self, args: [ExprId; 3]) -> ExprId {
+        let word = self.ty(args[1]);
+        match self.wide_word(args[0]) {
+            Some(_) => self.call_routine(Routine::CompareExchangeWide, Effects::Any, &args, word),
+            None => self.intrinsic(Intrinsic::Atomic(Atomic::CompareExchange), &args, word),
+        }
+    }
+
     /// Calls libatomic with the object's size and address, `buffers`, and `orders` memory orders.
     fn call_libatomic(
         &mut self,
@@ -63,6 +79,11 @@ impl Unit {
         let ty = self.atomic_type(pointer);
         if let Some(word) = self.atomic_word(pointer) {
             let bits = self.intrinsic(Intrinsic::Atomic(Atomic::Load), &[pointer], word);
+            return self.reinterpret(bits, ty);
+        }
+        if let Some(word) = self.wide_word(pointer) {
+            let zero = self.integer(word, 0);
+            let bits = self.exchange_word([pointer, zero, zero]);
             return self.reinterpret(bits, ty);
         }
         let result = self.temporary(ty);
@@ -92,6 +113,10 @@ impl Unit {
                 let store = self.assign(object, bits);
                 self.convert(store, Type::VOID)
             }
+            (None, _) if self.wide_word(pointer).is_some() => {
+                let previous = self.atomic_update(AtomicUpdate::Exchange, pointer, value, true);
+                self.convert(previous, Type::VOID)
+            }
             (None, _) => {
                 let value = self.spill(value, &mut steps);
                 self.call_libatomic("__atomic_store", pointer, &[value], 1)
@@ -117,7 +142,7 @@ impl Unit {
         desired: ExprId,
     ) -> ExprId {
         let mut steps = Steps::new();
-        let Some(word) = self.atomic_word(pointer) else {
+        let Some(word) = self.atomic_word(pointer).or(self.wide_word(pointer)) else {
             let desired = self.spill(desired, &mut steps);
             let call =
                 self.call_libatomic("__atomic_compare_exchange", pointer, &[expected, desired], 2);
@@ -127,8 +152,7 @@ impl Unit {
         let wanted = self.load(expected);
         let [wanted, desired] = [wanted, desired].map(|value| self.reinterpret(value, word));
         let wanted = self.save(wanted, &mut steps);
-        let exchange = Intrinsic::Atomic(Atomic::CompareExchange);
-        let found = self.intrinsic(exchange, &[pointer, wanted, desired], word);
+        let found = self.exchange_word([pointer, wanted, desired]);
         let found = self.save(found, &mut steps);
         let failed = self.binary(BinaryOp::NotEqual, found, wanted);
         let found = self.reinterpret(found, self.ty(expected));

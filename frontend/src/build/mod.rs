@@ -13,7 +13,7 @@ mod static_value;
 
 use std::rc::Rc;
 
-use vsdgc_flow::{self as flow, Intrinsic};
+use vsdgc_flow::{self as flow, Effects, Intrinsic, Routine};
 use vsdgc_syntax::ast::BinaryOp;
 
 pub(crate) use atomic::Ordering;
@@ -285,6 +285,19 @@ impl Unit {
         let ty = self.types.prototype(result, params);
         let function = self.helper(symbol, ty);
         self.call_global(function, args, result)
+    }
+
+    /// Calls what the code generator supplies.
+    pub(crate) fn call_routine(
+        &mut self,
+        routine: Routine,
+        effects: Effects,
+        args: &[ExprId],
+        result: Type,
+    ) -> ExprId {
+        let call = self.call_helper(routine.name(), args, result);
+        self.globals[self.helpers[routine.name()]].attributes.library_effects = Some(effects);
+        call
     }
 
     pub(crate) fn call_global(&mut self, function: GlobalId, args: &[ExprId], ty: Type) -> ExprId {

@@ -5,7 +5,7 @@ use vsdgc_flow::AtomicUpdate;
 use super::Call;
 use crate::build::{Ordering, Steps};
 use crate::check::{Checked, Checker};
-use crate::tree::ExprId;
+use crate::tree::{ExprId, ExprKind};
 use crate::types::{Qualifiers, Type};
 
 #[derive(Clone, Copy)]
@@ -31,6 +31,7 @@ enum Action {
     Clear,
     ThreadFence,
     SignalFence,
+    AlwaysLockFree,
     IsLockFree,
 }
 
@@ -91,7 +92,8 @@ impl Operation {
             "clear" => (Action::Clear, Style::Direct),
             "thread_fence" => (Action::ThreadFence, Style::Direct),
             "signal_fence" => (Action::SignalFence, Style::Direct),
-            "always_lock_free" | "is_lock_free" => (Action::IsLockFree, Style::Direct),
+            "always_lock_free" => (Action::AlwaysLockFree, Style::Direct),
+            "is_lock_free" => (Action::IsLockFree, Style::Direct),
             name => (Action::update(name, "_")?, Style::Direct),
         };
         Some(Operation { action, style })
@@ -106,7 +108,8 @@ impl Operation {
             Action::Update { .. } => (2 + result, 1),
             Action::CompareExchange => (3, 3),
             Action::CompareAndSwap { .. } => (3, 0),
-            Action::TestAndSet | Action::Clear | Action::IsLockFree => (1, 1),
+            Action::TestAndSet | Action::Clear => (1, 1),
+            Action::AlwaysLockFree | Action::IsLockFree => (2, 0),
             Action::ThreadFence | Action::SignalFence => (0, 1),
         };
         (operands, if self.style == Style::Sync { 0 } else { hints })
@@ -134,14 +137,46 @@ impl Checker<'_> {
         let result = match operation.action {
             Action::ThreadFence => self.unit.fence(order),
             Action::SignalFence => self.unit.fence(Ordering::Weak),
-            Action::IsLockFree => {
-                let lock_free =
-                    matches!(self.constant_value(operands[0], "the size")?, 1 | 2 | 4 | 8);
-                self.unit.integer(Type::BOOL, lock_free.into())
+            Action::AlwaysLockFree => {
+                let size = self.constant_value(operands[0], "the size")?;
+                let answer = self.is_always_lock_free(size, operands[1]);
+                self.unit.integer(Type::BOOL, answer.into())
             }
-            _ => self.atomic_access(operation, call, operands, order)?,
+            Action::IsLockFree => self.is_lock_free(call, operands[0], operands[1])?,
+            _ => {
+                self.unit.wide_exchange =
+                    operation.style == Style::Sync && self.options.wide_exchange;
+                let access = self.atomic_access(operation, call, operands, order);
+                self.unit.wide_exchange = false;
+                access?
+            }
         };
         Ok(self.unit.after_effects_of(hints, result))
+    }
+
+    /// A constant `object` stands for any address with its alignment.
+    fn is_always_lock_free(&self, size: i128, mut object: ExprId) -> bool {
+        while let ExprKind::Convert(inner) = self.unit[object].kind {
+            object = inner;
+        }
+        let is_aligned = |address: u128| address as i128 % size == 0;
+        let pointee = self.types().pointee(self.unit.ty(object));
+        matches!(size, 1 | 2 | 4 | 8)
+            && match self.unit.constant_bits(object) {
+                Some(address) => is_aligned(address),
+                None => is_aligned(pointee.map_or(1, |it| self.types().align_of(it)).into()),
+            }
+    }
+
+    /// What is not always so is for libatomic to say, as with gcc.
+    fn is_lock_free(&mut self, call: Call, size: ExprId, object: ExprId) -> Checked {
+        let size = self.pass(call, 0, size, Type::SIZE)?;
+        if self.unit.integer_value(size).is_some_and(|it| self.is_always_lock_free(it, object)) {
+            let yes = self.unit.integer(Type::BOOL, 1);
+            return Ok(self.unit.after_effects_of(&[object], yes));
+        }
+        let args = [size, self.cast(object, Type::VOID_POINTER)?];
+        Ok(self.unit.call_helper("__atomic_is_lock_free", &args, Type::BOOL))
     }
 
     fn atomic_access(

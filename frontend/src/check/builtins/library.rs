@@ -68,10 +68,7 @@ impl Checker<'_> {
         let Some(ty) = self.known_type(symbol) else {
             let declared = self.linked.get(&self.names.find(symbol)?).copied();
             let is_function = |&id: &GlobalId| self.types().is_function(self.unit.globals[id].ty);
-            // `__builtin_setjmp` and `__builtin_longjmp` have a buffer of their own kind.
-            return declared
-                .filter(is_function)
-                .filter(|_| library_table::control_transfer(symbol).is_none());
+            return declared.filter(is_function);
         };
         let function = self.unit.helper(symbol, ty);
         self.unit.globals[function].ty = ty;

@@ -1,13 +1,14 @@
 //! GNU C's builtin functions, each expanded on the spot into ordinary expressions.
 
 mod atomic;
+mod control;
 mod floating;
 mod integer;
 mod library;
 mod library_table;
 mod vector;
 
-use vsdgc_flow::{self as flow, Intrinsic, Locate};
+use vsdgc_flow::{Intrinsic, Locate};
 use vsdgc_syntax::{Name, ast};
 
 pub(super) use library_table::Expansion;
@@ -15,16 +16,14 @@ pub(super) use library_table::Expansion;
 use super::conversions::Purpose;
 use super::{Checked, Checker};
 use crate::build::Reading;
-use crate::tree::{Assembly, Definition, ExprId, ExprKind, Stmt};
+use crate::tree::{Definition, ExprId, ExprKind};
 use crate::types::{Kind, Qualifiers, Type};
-
-/// No frame further up than this can be asked for.
-const FURTHEST_FRAME: i128 = 0xffff;
 
 /// A builtin that is not a function of the library.
 #[derive(Clone, Copy)]
 pub(super) enum Builtin {
     Atomic(atomic::Operation),
+    Control(control::Operation),
     Floating(floating::Operation),
     Integer(integer::Operation),
     Shuffle,
@@ -37,7 +36,6 @@ pub(super) enum Builtin {
     ConstantP,
     Expect,
     File,
-    FrameAddress,
     Function,
     /// Gives its argument, a pointer.
     Identity,
@@ -45,11 +43,7 @@ pub(super) enum Builtin {
     /// Does nothing on this machine, but for evaluating its arguments.
     Nothing,
     ObjectSize,
-    Pause,
     Prefetch,
-    ReturnAddress,
-    Trap,
-    Unreachable,
     VaCopy,
     VaStart,
 }
@@ -70,22 +64,18 @@ impl Builtin {
             "constant_p" => Builtin::ConstantP,
             "expect" | "expect_with_probability" => Builtin::Expect,
             "FILE" => Builtin::File,
-            "frame_address" => Builtin::FrameAddress,
             "FUNCTION" => Builtin::Function,
             "extract_return_addr" | "frob_return_addr" => Builtin::Identity,
             "LINE" => Builtin::Line,
             "prefetch" => Builtin::Prefetch,
             "va_end" | "__clear_cache" => Builtin::Nothing,
             "object_size" | "dynamic_object_size" => Builtin::ObjectSize,
-            "ia32_pause" => Builtin::Pause,
-            "return_address" => Builtin::ReturnAddress,
-            "trap" => Builtin::Trap,
-            "unreachable" => Builtin::Unreachable,
             "va_copy" => Builtin::VaCopy,
             "va_start" => Builtin::VaStart,
             _ => {
-                let integer = integer::Operation::named(name).map(Builtin::Integer);
-                return integer.or_else(|| floating::Operation::named(name).map(Builtin::Floating));
+                return (control::Operation::named(name).map(Builtin::Control))
+                    .or_else(|| integer::Operation::named(name).map(Builtin::Integer))
+                    .or_else(|| floating::Operation::named(name).map(Builtin::Floating));
             }
         })
     }
@@ -131,7 +121,7 @@ impl Checker<'_> {
             Builtin::ConstantP => self.constant_p(call),
             Builtin::Expect => self.expect(call),
             Builtin::File | Builtin::Function | Builtin::Line => self.source_location(builtin),
-            Builtin::FrameAddress | Builtin::ReturnAddress => self.frame(builtin, call),
+            Builtin::Control(operation) => self.control_builtin(operation, call),
             Builtin::Identity => {
                 self.converted_arguments(call, [Type::VOID_POINTER]).map(|[it]| it)
             }
@@ -141,14 +131,7 @@ impl Checker<'_> {
                 Ok(self.unit.after_effects_of(&[&[first], &rest[..]].concat(), nothing))
             }
             Builtin::ObjectSize => self.object_size(call),
-            Builtin::Pause => Ok(self.pause()),
             Builtin::Prefetch => self.prefetch(call),
-            Builtin::Trap => {
-                let abort = self.unit.call_helper("abort", &[], Type::VOID);
-                let end = self.unit.add(ExprKind::Unreachable, Type::VOID);
-                Ok(self.unit.comma(abort, end))
-            }
-            Builtin::Unreachable => Ok(self.unit.add(ExprKind::Unreachable, Type::VOID)),
             Builtin::VaCopy => self.va_copy(call),
             Builtin::VaStart => self.va_start(call),
         }
@@ -289,29 +272,6 @@ impl Checker<'_> {
         self.decay_or_load(result)
     }
 
-    /// A frame starts with the address of its caller's, and the return address follows.
-    fn frame(&mut self, builtin: Builtin, call: Call) -> Checked {
-        let [level] = self.exact_arguments(call)?;
-        let level = self.constant_value(level, "the level")?;
-        if !(0..=FURTHEST_FRAME).contains(&level) {
-            return self.fail(self.unit.pos, "the level is out of range");
-        }
-        let (unit, wants_return) = (&mut self.unit, matches!(builtin, Builtin::ReturnAddress));
-        if wants_return && level == 0 {
-            return Ok(unit.intrinsic(Intrinsic::ReturnAddress, &[], Type::VOID_POINTER));
-        }
-        let mut word = Type::VOID_POINTER;
-        word.may_alias = true;
-        let mut address = unit.intrinsic(Intrinsic::FrameAddress, &[], Type::VOID_POINTER);
-        for offset in (0..level).map(|_| 0).chain(wants_return.then_some(8)) {
-            let offset = unit.size(offset);
-            let place = unit.advance(address, offset, false);
-            let saved = unit.object_at(place, word);
-            address = unit.load(saved);
-        }
-        Ok(address)
-    }
-
     /// Known only for the address of a whole variable; otherwise the answer that promises nothing.
     fn object_size(&mut self, call: Call) -> Checked {
         let [mut pointer, kind] = self.unevaluated(|this| this.exact_arguments(call))?;
@@ -328,23 +288,6 @@ impl Checker<'_> {
             _ => None,
         };
         Ok(self.unit.size(known.unwrap_or(if wants_least { 0 } else { u64::MAX })))
-    }
-
-    fn pause(&mut self) -> ExprId {
-        let description = flow::Assembly {
-            template: "pause".to_owned(),
-            basic: true,
-            operands: Vec::new(),
-            clobbers: Vec::new(),
-            pos: self.unit.pos,
-        };
-        let statement = Stmt::Assembly(Box::new(Assembly {
-            description,
-            operands: Vec::new(),
-            volatile: true,
-        }));
-        let nothing = self.unit.nothing();
-        self.unit.add(ExprKind::Statements(statement.into(), nothing), Type::VOID)
     }
 
     fn va_copy(&mut self, call: Call) -> Checked {
