@@ -8,8 +8,6 @@ use std::alloc::{GlobalAlloc, Layout};
 
 use mimalloc::MiMalloc;
 
-use crate::memory_limit::admit;
-
 const PAGE: usize = 4 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 
@@ -30,17 +28,14 @@ fn advised(block: *mut u8, size: usize) -> *mut u8 {
 // SAFETY: each call is passed on to mimalloc, and its result returned as it is.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        admit(layout.size());
         advised(unsafe { MiMalloc.alloc(layout) }, layout.size())
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        admit(layout.size());
         unsafe { MiMalloc.alloc_zeroed(layout) }
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        admit(size);
         advised(unsafe { MiMalloc.realloc(block, layout, size) }, size)
     }
 

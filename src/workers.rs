@@ -2,22 +2,23 @@
 
 use std::cmp::Reverse;
 use std::num::NonZero;
-use std::sync::OnceLock;
+use std::sync::{OnceLock, mpsc};
 use std::thread;
 
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::{Error, Result};
+use crate::{Error, Result, memory_limit};
 
 /// Room for deeply nested source. Only the pages that are touched take memory.
 const STACK_SIZE: usize = 64 << 20;
 
-/// Runs `work` on a thread with a stack as large as the workers'.
+/// Runs `work` on a thread with a stack as large as the workers', within the limit on memory.
 pub(crate) fn on_large_stack(work: impl FnOnce() -> Result<()> + Send + 'static) -> Result<()> {
-    let thread = thread::Builder::new().stack_size(STACK_SIZE).spawn(work);
-    let thread = thread.map_err(|error| Error::new(format!("cannot start a thread: {error}")))?;
-    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    let (sender, outcome) = mpsc::channel();
+    let thread = thread::Builder::new().stack_size(STACK_SIZE).spawn(move || sender.send(work()));
+    thread.map_err(|error| Error::new(format!("cannot start a thread: {error}")))?;
+    memory_limit::watch(&outcome)
 }
 
 /// A pool of threads that start only when there is enough work to repay them.

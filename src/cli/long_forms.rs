@@ -18,6 +18,7 @@ const SWITCHES: &[(&str, &str)] = &[
     ("extra-warnings", "-Wextra"),
     ("include-barrier", "-I-"),
     ("no-canonical-prefixes", "-no-canonical-prefixes"),
+    ("no-integrated-cpp", "-no-integrated-cpp"),
     ("no-line-commands", "-P"),
     ("no-standard-includes", "-nostdinc"),
     ("no-standard-libraries", "-nostdlib"),

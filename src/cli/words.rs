@@ -31,7 +31,7 @@ impl Word {
 }
 
 /// The switches that begin like an option with a joined value.
-const LOOKALIKES: &[&str] = &["-undef", "-export-dynamic", "-lang-asm"];
+const LOOKALIKES: &[&str] = &["-undef", "-export-dynamic"];
 
 /// The value is joined to the name, as in `-Idir`, or else is the next argument. Longer names come
 /// first.

@@ -64,7 +64,7 @@ fn every_file_is_diagnosed_in_order_and_the_good_ones_are_compiled() {
 #[test]
 fn a_program_that_needs_too_much_memory_is_stopped() {
     let project = Project::of(&format!("void f(void) {{ {} }}", ";".repeat(2_000_000)));
-    project.fails("vsdgc --memory-limit=64 -c a.c", "exceeds the limit of 64 MiB of memory");
+    project.fails("vsdgc --memory-limit=16 -c a.c", "exceeds the limit of 16 MiB of memory");
 }
 
 #[test]

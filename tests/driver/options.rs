@@ -208,3 +208,27 @@ fn an_object_carries_the_library_of_the_prelude() {
         assert_eq!(project.run(&format!("{link} -o p && ./p")), "1\n", "{link}");
     }
 }
+
+#[test]
+fn the_calls_that_remain_draw_their_attributes_complaints() {
+    let project = Project::of(
+        r#"void bad(void) __attribute__((error("no"))), poor(void) __attribute__((warning("hm")));
+static inline void check(int n) { if (n < 0) bad(); }
+void f(void) { check(1); if (0) bad();
+poor(); }
+#pragma GCC diagnostic ignored "-Wattribute-warning"
+void g(void) { poor(); }"#,
+    );
+    let messages = project.messages("vsdgc -O2 -c a.c");
+    assert!(messages.starts_with("a.c:4:"), "{messages}");
+    assert_contains(&messages, "call to 'poor' declared with attribute warning: hm");
+    assert_lacks(&messages, "a.c:6:");
+    assert_eq!(
+        project.messages("vsdgc -O2 -w -c a.c; vsdgc -O2 -Wno-attribute-warning -c a.c"),
+        ""
+    );
+    project.fails("vsdgc -O2 -Werror -c a.c", "[-Werror=attribute-warning]");
+    let messages = project.outputs("vsdgc -w -c a.c", 1).1;
+    assert!(messages.starts_with("a.c:2:") && !messages.contains("a.c:3:"), "{messages}");
+    assert_contains(&messages, "error: call to 'bad' declared with attribute error: no");
+}

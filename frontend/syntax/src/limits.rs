@@ -1,5 +1,5 @@
 //! The limits of translation. Each is far above what real code brings, and low enough that a
-//! runaway input gets its error within seconds and two gigabytes.
+//! runaway input gets its error within seconds. The driver limits the memory.
 
 /// The bytes of one file.
 pub(crate) const FILE_SIZE: usize = 256 << 20;
