@@ -87,6 +87,9 @@ pub struct Options {
     pub microsoft_layout: bool,
     /// `-mcx16`
     pub wide_exchange: bool,
+    /// Leave `__builtin_constant_p` and the sizes of objects for the midend's `prepare` to answer.
+    /// The module must then go through it.
+    pub late_answers: bool,
 }
 
 impl Default for Options {
@@ -119,6 +122,7 @@ impl Default for Options {
             zeros_in_bss: true,
             microsoft_layout: false,
             wide_exchange: false,
+            late_answers: false,
         }
     }
 }

@@ -59,6 +59,7 @@ impl Parser {
 
     fn settle_frontend(&mut self) {
         let Options { frontend, assembler_arguments, midend, .. } = &mut self.options;
+        frontend.late_answers = true;
         frontend.debug ^= self.toggle_debug;
         frontend.wide_exchange = self.machine.has_wide_exchange();
         let source = &mut frontend.source;
@@ -100,6 +101,7 @@ impl Parser {
         let announced = macros::announcing(&self.options);
         let source = &mut self.options.frontend.source;
         source.option_macros.extend(announced);
+        source.option_macros.extend(self.amended.then(|| "__STDC_VERSION__ 199409L".to_owned()));
         let lowered: &[&str] = match source.pic {
             Pic::Library if self.small_tables => &["__PIC__ 1", "__pic__ 1"],
             Pic::Executable if self.small_tables => {

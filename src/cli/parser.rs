@@ -78,6 +78,8 @@ pub(super) struct Parser {
     pub(super) no_interposition: bool,
     /// `-fstack-check`
     pub(super) stack_check: bool,
+    /// The last standard named was C89 with its amendment of 1994.
+    pub(super) amended: bool,
     /// `-gtoggle`
     pub(super) toggle_debug: bool,
     /// `--sysroot`, which for headers yields to `-isysroot`.
@@ -239,6 +241,7 @@ impl Parser {
             "-std" => {
                 let unknown = || Error::new(format!("unknown standard '{value}'"));
                 source.standard = Standard::named(value).ok_or_else(unknown)?;
+                self.amended = value == "iso9899:199409";
             }
             "-W" => source.warnings.flags.push(match value {
                 "" => "extra".to_owned(),
