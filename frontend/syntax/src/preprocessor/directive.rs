@@ -79,10 +79,11 @@ impl Preprocessor<'_> {
         match directive {
             Some(Directive::Line) => self.run(Directive::Line, hash.pos),
             // Text that is preprocessed already only loses its comments.
-            Some(_) if self.preprocessed && self.events.is_some() => {
+            Some(directive) if self.preprocessed && self.events.is_some() => {
+                let defines = matches!(directive, Directive::Define | Directive::Undefine);
                 self.file.lexer.return_to(start);
                 let line = [b"#".as_slice(), &self.rest_of_line()].concat();
-                self.record(Event::Directive(hash.pos, line));
+                self.record(Event::Directive { pos: hash.pos, line, defines });
                 self.end_directive();
             }
             Some(directive) => self.run(directive, hash.pos),

@@ -22,8 +22,12 @@ pub(super) enum Event {
     Marker(Pos, Transition),
     Define(Name, Rc<Macro>),
     Undefine(Token),
-    /// A directive that was not run.
-    Directive(Pos, Vec<u8>),
+    /// A directive that was not run, and whether it is a `#define` or an `#undef`.
+    Directive {
+        pos: Pos,
+        line: Vec<u8>,
+        defines: bool,
+    },
     Comment(Pos, Vec<u8>),
 }
 
@@ -128,8 +132,12 @@ impl Writer<'_> {
                     &[b"#undef ", name.spelling(self.preprocessor.names)].concat(),
                 );
             }
-            Event::Define(..) | Event::Undefine(_) => {}
-            Event::Directive(pos, line) => self.directive(pos, &line),
+            Event::Directive { pos, line, defines }
+                if !defines || self.options.keep_definitions =>
+            {
+                self.directive(pos, &line);
+            }
+            Event::Define(..) | Event::Undefine(_) | Event::Directive { .. } => {}
             Event::Comment(pos, comment) => self.comment(pos, &comment),
         }
     }
