@@ -4,7 +4,7 @@ use rustc_apfloat::ieee::{Double, Single};
 use rustc_apfloat::{Float, FloatConvert, Round, Status};
 
 use crate::evaluate::{self, signed};
-use crate::{Binary, Compare, Convert, Op, Type, Unary};
+use crate::{Binary, Convert, Op, Type, Unary};
 
 /// What a function's floating operations must respect. The default is gcc's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,15 +90,11 @@ impl FloatRules {
 /// Whether `op` may raise an exception or consult the rounding mode, signalling NaNs aside.
 fn uses_environment(op: Op, result: Type, operand: Type) -> bool {
     match op {
-        Op::Binary(Binary::FAdd | Binary::FSub | Binary::FMul | Binary::FDiv, _)
-        | Op::Unary(Unary::FSqrt)
-        | Op::Compare(Compare::FLt | Compare::FLe)
-        | Op::Convert(Convert::FloatToSigned | Convert::FloatToUnsigned) => true,
         Op::Convert(Convert::FloatToFloat) => result < operand,
         Op::Convert(Convert::SignedToFloat | Convert::UnsignedToFloat) => {
             operand.bits() >= result.bits()
         }
-        _ => false,
+        _ => op.may_raise(),
     }
 }
 

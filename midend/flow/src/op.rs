@@ -42,6 +42,19 @@ impl Op {
         Op::Binary(operator, Overflow::Wraps)
     }
 
+    /// Whether, for some types, the operation may raise a floating exception.
+    pub fn may_raise(self) -> bool {
+        use {Binary::*, Convert::*};
+        matches!(
+            self,
+            Op::Binary(FAdd | FSub | FMul | FDiv, _)
+                | Op::Unary(Unary::FSqrt)
+                | Op::Compare(Compare::FLt | Compare::FLe)
+                | Op::Convert(SignedToFloat | UnsignedToFloat | FloatToSigned | FloatToUnsigned)
+                | Op::Convert(FloatToFloat)
+        )
+    }
+
     /// Whether the operation must run even when its result is unused.
     pub fn has_effect(self) -> bool {
         match self {
@@ -178,7 +191,7 @@ pub enum Compare {
     FEq,
     /// Floats differ; true for NaN.
     FNe,
-    /// Floating less than; false for NaN.
+    /// Floating less than; false for NaN, which raises the invalid exception here and in `FLe`.
     FLt,
     /// Floating less than or equal; false for NaN.
     FLe,

@@ -84,7 +84,7 @@ fn source(analyses: &Analyses, theta: ThetaId, load: NodeId) -> Option<NodeId> {
     let mut next = aliases.accessed(load)?;
     next.offset = next.offset.wrapping_add(stride as i64);
     let store = final_effects(graph, theta)
-        .find(|&effect| aliases.touches(&aliases.writes(effect), &next))?;
+        .find(|&effect| aliases.may_flow(&aliases.writes(effect), &next))?;
     (aliases.accessed(store) == Some(next)
         && graph.ty(graph.input(store, 2)) == graph.ty(load)
         && load < store)
@@ -94,12 +94,10 @@ fn source(analyses: &Analyses, theta: ThetaId, load: NodeId) -> Option<NodeId> {
 impl Rewrite for Carrying {
     fn replace(&mut self, rebuild: &mut Rebuild, node: NodeId) -> Option<NodeId> {
         let old = rebuild.old;
-        let (&store, Kind::Anchored(load)) = (self.stores.get(&node)?, old.kind(node)) else {
-            return None;
-        };
+        let &store = self.stores.get(&node)?;
         let head = Some(old.input(node, 0)).filter(|&head| rebuild.is_loop(head))?;
         let (address, _) = induction::recurrence(rebuild, old.input(node, 1))?;
-        let initial = rebuild.new.compute(load, old.ty(node), rebuild.input(head, 0), &[address]);
+        let initial = rebuild.anchor_at(node, rebuild.input(head, 0), &[address]);
         let mu = rebuild.new.mu(rebuild.get(head), initial);
         self.waiting.entry(store).or_default().push(mu);
         rebuild.report.remark(Pass::Carrying, old.pos(node), || {

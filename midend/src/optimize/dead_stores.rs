@@ -12,10 +12,10 @@ use rustc_hash::FxHashSet;
 use vsdgc_flow::analysis::Lists;
 use vsdgc_flow::{Intrinsic, Op, SlotId};
 
-use super::alias::{Aliases, Footprint, Location, Object};
+use super::alias::{Aliases, Footprint, Location};
 use super::rebuild::{Analyses, Rebuild, Rewrite};
 use crate::Pass;
-use crate::vsdg::{Kind, NodeId, Sort};
+use crate::vsdg::{Kind, NodeId, Object, Sort};
 
 /// How many locations a state remembers.
 const CAPACITY: usize = 12;
@@ -34,7 +34,7 @@ fn bit(slot: SlotId) -> u64 {
 
 impl Doomed {
     fn read(&mut self, aliases: &Aliases, reads: &Footprint, escaped_slots: u64) {
-        self.locations.retain(|location| !aliases.touches(reads, location));
+        self.locations.retain(|location| !aliases.may_flow(reads, location));
         self.slots &= !slots_in(reads, escaped_slots);
     }
 
@@ -56,6 +56,7 @@ impl Doomed {
 fn slots_in(footprint: &Footprint, escaped_slots: u64) -> u64 {
     let slots = footprint.locations.iter().map(|location| match location.object {
         Object::Slot(slot) => bit(slot),
+        Object::Unknown => u64::MAX,
         _ => escaped_slots,
     });
     slots.fold(if footprint.escaped { escaped_slots } else { 0 }, |all, slots| all | slots)
@@ -80,7 +81,7 @@ pub(super) fn prepare<'a>(analyses: &'a Analyses) -> Option<Box<dyn Rewrite + 'a
         .frame()
         .slots
         .keys()
-        .filter(|&slot| aliases.escapes(slot))
+        .filter(|&slot| !graph.is_private(slot))
         .fold(0, |all, slot| all | bit(slot));
     let mut anchored = Vec::new();
     let mut read_slots = escaped_slots;

@@ -1,4 +1,4 @@
-//! Removes loads whose value is at hand, stores that change nothing, and repeated divisions.
+//! Removes loads whose value is at hand, stores that change nothing, and repeated operations.
 //!
 //! ```text
 //! p->x = v; q->y = 0; return p->x;     becomes     p->x = v; q->y = 0; return v;
@@ -15,12 +15,12 @@ use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
 use vsdgc_flow::{Access, Binary, Convert, Op, Type};
 
-use super::alias::{Aliases, Footprint, Location};
+use super::alias::{Aliases, Footprint, Location, Overlap};
 use super::rebuild::{Analyses, Rebuild, Rewrite};
 use crate::Pass;
 use crate::vsdg::{Builder, Decision, Kind, Label, NodeId, Sort};
 
-/// How many values a state remembers; the oldest is forgotten first.
+/// How many contents of memory a state remembers, and how many results; the oldest goes first.
 const CAPACITY: usize = 24;
 /// How many arms a guard's search may visit.
 const SEARCH_BUDGET: usize = 48;
@@ -31,9 +31,10 @@ const MERGED_ARMS: usize = 4;
 #[derive(Clone, Copy, PartialEq)]
 struct Known {
     value: NodeId,
-    /// Where memory holds it; otherwise it is an anchored call or division.
+    /// Where memory holds it; otherwise it is the result of an anchored operation.
     location: Option<Location>,
-    /// It has outlived a write, perhaps only thanks to the type of its access.
+    /// It has outlived a write only thanks to its type. A load of that type would give it, but the
+    /// bytes may have changed.
     aged: bool,
 }
 
@@ -80,8 +81,12 @@ fn extract(graph: &mut Builder, value: NodeId, start: u32, ty: Type) -> Option<N
 impl Forwarding<'_> {
     fn remember(&mut self, state: NodeId, value: NodeId, location: Option<Location>) {
         let memory = Rc::make_mut(&mut self.memories[state]);
-        if memory.len() == CAPACITY {
-            memory.remove(0);
+        let is_alike = |known: &Known| known.location.is_some() == location.is_some();
+        if memory.len() >= CAPACITY
+            && memory.iter().filter(|known| is_alike(known)).count() == CAPACITY
+            && let Some(oldest) = memory.iter().position(is_alike)
+        {
+            memory.remove(oldest);
         }
         memory.push(Known { value, location, aged: false });
     }
@@ -113,13 +118,17 @@ impl Forwarding<'_> {
             .map(|&location| translated(rebuild, location, before))
             .collect();
         let writes = Footprint { locations, ..*writes };
-        let survives = |known: &&Known| match &known.location {
-            Some(location) => !self.aliases.clobbers(&writes, location),
-            None => matches!(rebuild.new.kind(known.value), Kind::Anchored(Op::Binary(..))),
+        let survivor = |&known: &Known| {
+            let change = match (&known.location, rebuild.new.kind(known.value)) {
+                (Some(location), _) => self.aliases.change(&writes, location),
+                _ if rebuild.new.is_floating(known.value) && writes.escaped => Overlap::Possible,
+                (None, Kind::Anchored(op)) if !matches!(op, Op::Call(_)) => Overlap::None,
+                (None, _) => Overlap::Possible,
+            };
+            let aged = known.aged || change == Overlap::Retyped;
+            (change != Overlap::Possible).then_some(Known { aged, ..known })
         };
-        Rc::new(
-            memory.iter().filter(survives).map(|&known| Known { aged: true, ..known }).collect(),
-        )
+        Rc::new(memory.iter().filter_map(survivor).collect())
     }
 
     /// What all of `arms` know. An arm without a memory does not lead here.
@@ -269,7 +278,7 @@ impl Rewrite for Forwarding<'_> {
                 let unchanged = location.is_some()
                     && self.memories[state]
                         .iter()
-                        .any(|known| (known.value, known.location) == stored);
+                        .any(|known| (known.value, known.location) == stored && !known.aged);
                 (unchanged.then_some(state)?, "memory already holds the value stored here")
             }
         };

@@ -107,7 +107,7 @@ fn is_worth_floating(
         });
     }
     // The machine selects integers; of floats it has only the minimum and the maximum.
-    let is_selectable = |&gamma: &NodeId| match (graph.ty(gamma), graph.view(predicate)) {
+    let is_selectable = |&gamma: &NodeId| match (graph.ty(gamma), graph.view_anchored(predicate)) {
         (Type::F32 | Type::F64, View::Compare(Compare::FLt, a, b)) => {
             graph.operands(gamma) == [a, b] || graph.operands(gamma) == [b, a]
         }

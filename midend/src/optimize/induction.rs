@@ -1,6 +1,6 @@
 //! Induction variables: μs that change by the same amount in every iteration.
 
-use vsdgc_flow::{Binary, Convert, Op};
+use vsdgc_flow::{Binary, Compare, Convert, Op};
 
 use super::rebuild::Rebuild;
 use crate::vsdg::{Graph, Kind, NodeId, ThetaId, View};
@@ -31,30 +31,60 @@ pub(super) fn varying_and_invariant(graph: &Graph, node: NodeId) -> Option<(Node
     }
 }
 
-/// Whether each iteration may leave the loop by comparing a counter with an invariant. C lets us
-/// assume that such a loop ends if it has no effects (C11 6.8.5); other loops are kept.
+/// Whether a loop is sure to end, because each iteration leaves it once a counter has passed or met
+/// an invariant. C would let us assume so of most loops without effects (C17 6.8.5 §6), but gcc
+/// does not, and programs wait in such loops for a signal.
 pub(super) fn is_counted(graph: &Graph, theta: ThetaId) -> bool {
+    exit_test(graph, theta).is_some_and(|(predicate, leaves_if)| {
+        must_become(graph, predicate, leaves_if).unwrap_or(false)
+    })
+}
+
+/// A predicate that every iteration tests, and a value on which it leaves the loop.
+fn exit_test(graph: &Graph, theta: ThetaId) -> Option<(NodeId, bool)> {
     let tail = graph.tail_of(theta);
     let selector = graph.input(tail, 2);
     let (Kind::ThetaTail(repeat), Kind::TupledGamma) = (graph.kind(tail), graph.kind(selector))
     else {
-        return false;
+        return None;
     };
     let leaves =
         |&choice: &NodeId| matches!(graph.kind(choice), Kind::Label(label) if label != repeat);
-    let predicate = graph.input(graph.input(graph.input(selector, 0), 0), 1);
-    let compares = matches!(graph.view(predicate), View::Compare(..))
-        && graph.theta_of(predicate) == Some(theta);
-    let counts = |(mut counter, _, _)| {
-        if let View::Convert(Convert::Truncate, wide) = graph.view(counter) {
-            counter = wide;
+    let test = graph.input(graph.input(selector, 0), 0);
+    let predicate = Some(graph.input(test, 1)).filter(|&it| graph.theta_of(it) == Some(theta))?;
+    Some((predicate, graph.operands(selector).iter().position(leaves)? == 1))
+}
+
+/// Whether `predicate`, if it compares a counter with an invariant, is `outcome` sooner or later.
+fn must_become(graph: &Graph, predicate: NodeId, outcome: bool) -> Option<bool> {
+    let View::Compare(relation, ..) = graph.view(predicate) else { return None };
+    let (tested, bound, is_left) = varying_and_invariant(graph, predicate)?;
+    let wide =
+        if let View::Convert(Convert::Truncate, wide) = graph.view(tested) { wide } else { tested };
+    let counter = graph.base_and_offset(wide).0;
+    let (ty, step) = (graph.ty(tested), graph.as_constant(step(graph, counter)?)?);
+    // A counter that may not overflow cannot go on for ever.
+    if step != 0 && graph.is_exact(graph.input(counter, 2)) {
+        return Some(true);
+    }
+    // Any other wraps around, and takes one value in every stretch as long as this.
+    let gap = 1u64.checked_shl(step.trailing_zeros()).filter(|&gap| gap <= ty.mask())?;
+    let known = graph.known(bound);
+    let (least, greatest, bottom, top): (i128, i128, i128, i128) = match relation {
+        Compare::Eq | Compare::Ne => return Some(gap == 1 || outcome == (relation == Compare::Ne)),
+        Compare::ULt | Compare::ULe => {
+            let (least, greatest) = known.unsigned_bounds(ty);
+            (least.into(), greatest.into(), 0, ty.mask().into())
         }
-        let step = step(graph, graph.base_and_offset(counter).0);
-        step.is_some_and(|step| graph.as_constant(step).is_some())
+        Compare::SLt | Compare::SLe => {
+            let ((least, greatest), top) = (known.signed_bounds(ty), i128::from(ty.mask() >> 1));
+            (least.into(), greatest.into(), -top - 1, top)
+        }
+        _ => return None,
     };
-    compares
-        && graph.operands(selector).iter().any(leaves)
-        && varying_and_invariant(graph, predicate).is_some_and(counts)
+    let beyond = if is_left == outcome { least - bottom } else { top - greatest };
+    let leaves_at_bound = matches!(relation, Compare::SLe | Compare::ULe) == outcome;
+    Some(beyond + i128::from(leaves_at_bound) >= gap.into())
 }
 
 /// The operator and operands of `node` if it adds an invariant to a varying value or scales one.

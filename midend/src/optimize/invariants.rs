@@ -8,12 +8,13 @@
 //! ```
 //!
 //! That needs invariant operands, memory that the loop leaves alone, and either a node that cannot
-//! trap or the certainty that the first iteration would have run it.
+//! trap or the certainty that the first iteration would have run it. To a floating operation, the
+//! environment is memory that any call may read and write.
 
 use cranelift_entity::SecondaryMap;
 use vsdgc_flow::Op;
 
-use super::alias::Aliases;
+use super::alias::{Aliases, Overlap};
 use super::rebuild::{Analyses, Rebuild, Rewrite};
 use crate::Pass;
 use crate::vsdg::{Graph, Kind, NodeId, Sort, ThetaId};
@@ -70,10 +71,10 @@ impl Invariants<'_> {
                 // A load that the loop may skip is not worth a register if that must survive calls.
                 let is_safe = self.certain[state]
                     || self.aliases.is_dereferenceable(&location) && !writes.escaped;
-                is_safe && !self.aliases.clobbers(writes, &location)
+                is_safe && self.aliases.change(writes, &location) != Overlap::Possible
             }
             (None, Kind::Anchored(Op::Call(_))) => self.certain[state] && writes.is_empty(),
-            (None, _) => self.certain[state],
+            (None, _) => self.certain[state] && !(old.is_floating(node) && writes.escaped),
         }
     }
 }
@@ -94,12 +95,7 @@ impl Rewrite for Invariants<'_> {
             rebuild.report.remark(Pass::LoopInvariants, old.pos(node), || {
                 format!("this {what} was hoisted out of its loop")
             });
-            rebuild.new.compute(
-                op,
-                old.ty(node),
-                rebuild.get(state),
-                &rebuild.mapped(old.operands(node)),
-            )
+            rebuild.anchor_at(node, rebuild.get(state), &rebuild.mapped(old.operands(node)))
         })
     }
 }

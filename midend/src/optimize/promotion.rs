@@ -5,14 +5,15 @@
 //! ```
 //!
 //! The loads go if nothing else in the loop may write the location. The stores go too if nothing
-//! else may read it, one of them is sure to run, and the loop has one way out.
+//! else may read it, one of them is sure to run, none would overtake a store that gives the memory
+//! another type, and the loop has one way out.
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use vsdgc_flow::{Op, Type};
 
-use super::alias::Location;
+use super::alias::{Location, Overlap};
 use super::invariants::certain_states;
 use super::outcomes::Outcomes;
 use super::rebuild::{Analyses, Rebuild, Rewrite};
@@ -26,6 +27,8 @@ const ACCESS_LIMIT: usize = 200;
 
 struct Promoted {
     theta: ThetaId,
+    /// One of the loop's stores to it.
+    store: NodeId,
     address: NodeId,
     ty: Type,
     location: Location,
@@ -86,7 +89,9 @@ fn candidates(
     for &store in accesses.iter().filter(|&&node| graph.sort(node) == Sort::State) {
         let Some(location) = aliases.accessed(store) else { continue };
         let (address, ty) = (graph.input(store, 1), accessed_type(graph, store));
-        let is_new = found.iter().all(|other| !aliases.may_overlap(&other.location, &location));
+        let is_new = found
+            .iter()
+            .all(|other| aliases.relation(&other.location, &location) != Overlap::Possible);
         if address > graph.thetas()[theta].head
             || ty.bits() > 64
             || !is_new
@@ -96,6 +101,7 @@ fn candidates(
         }
         let mut promoted = Promoted {
             theta,
+            store,
             address,
             ty,
             location,
@@ -108,17 +114,21 @@ fn candidates(
         let is_certain =
             |&node: &NodeId| graph.theta_of(node) == Some(theta) && certain[graph.input(node, 0)];
         let is_effect = |node: &&NodeId| graph.sort(**node) == Sort::State;
-        let overwritten = others
-            .iter()
-            .filter(is_effect)
-            .any(|&node| aliases.touches(&aliases.writes(node), &location));
+        let writers = others.iter().filter(is_effect);
+        let change = |&node: &NodeId| aliases.overlap(&aliases.writes(node), &location);
+        let overwritten = writers.clone().any(|node| change(node) == Overlap::Possible);
         if overwritten || !same.iter().any(is_certain) && !aliases.is_dereferenceable(&location) {
             continue;
         }
+        // The last word is the location's own only if its store follows all that may retype it.
+        let last_certain = same.iter().filter(is_effect).rfind(|node| is_certain(node));
+        let last_retyping = writers.rev().find(|node| change(node) == Overlap::Retyped);
+        let is_stored_last = last_certain > last_retyping
+            || last_retyping.is_none() && aliases.is_private(&location);
         // With several exits a guard asks where the loop went, and nothing may come between the two.
         promoted.sinks = Outcomes::of(graph, theta).is_some_and(|outcomes| outcomes.exits == 1)
-            && (aliases.is_private(&location) || same.iter().filter(is_effect).any(is_certain))
-            && !others.iter().any(|&node| aliases.touches(&aliases.reads(node), &location));
+            && is_stored_last
+            && !others.iter().any(|&node| aliases.may_flow(&aliases.reads(node), &location));
         if promoted.sinks || !same.iter().all(|node| is_effect(&node)) {
             found.push(promoted);
         }
@@ -187,6 +197,7 @@ impl Rewrite for Promotion {
                 (Op::Load(promoted.location.access), rebuild.get(promoted.address));
             let initial =
                 rebuild.new.compute(load, promoted.ty, rebuild.input(state, 0), &[address]);
+            rebuild.new.locate(initial, old.objects(promoted.store));
             promoted.values.insert(old.input(state, 0), initial);
             rebuild.report.remark(Pass::Promotion, old.pos(state), || {
                 "this loop keeps a memory location in a register".to_owned()
@@ -198,7 +209,7 @@ impl Rewrite for Promotion {
         if active.first().is_some_and(|promoted| old.tail_of(promoted.theta) == state) {
             for promoted in active.iter().filter(|promoted| promoted.sinks) {
                 let args = [rebuild.get(promoted.address), promoted.values[&state]];
-                rebuild.append_effect(state, Op::Store(promoted.location.access), &args);
+                rebuild.append_effect(state, promoted.store, &args);
             }
             self.active.start = self.active.end;
         }

@@ -38,9 +38,7 @@ impl<'a> Analyses<'a> {
     }
 
     pub(super) fn aliases(&self) -> &Aliases<'a> {
-        self.aliases.get_or_init(|| {
-            Aliases::new(self.graph, self.globals, self.settings, self.liveness.nodes())
-        })
+        self.aliases.get_or_init(|| Aliases::new(self.graph, self.globals, self.settings))
     }
 
     /// Whether each loop makes a call with effects, leaving aside the loops inside it.
@@ -118,6 +116,7 @@ pub(super) fn rebuild(
         variables: Vec::new(),
         changes: 0,
     };
+    rebuild.new.set_private_slots(old.private_slots().clone());
     rebuild.report.count(Pass::DeadNodes, old.node_count() - liveness.nodes().len());
     for node in order {
         rebuild.new.pos = old.pos(node);
@@ -208,9 +207,23 @@ impl Rebuild<'_, '_> {
         }
     }
 
-    /// Adds an effect that follows the old `state` and precedes all that uses it.
-    pub(super) fn append_effect(&mut self, state: NodeId, op: Op, args: &[NodeId]) {
-        self.map[state] = self.new.effect(op, None, self.get(state), args).into();
+    /// The old anchored `node` over the new `args`, anchored at the new `state`.
+    pub(super) fn anchor_at(&mut self, node: NodeId, state: NodeId, args: &[NodeId]) -> NodeId {
+        let Kind::Anchored(op) = self.old.kind(node) else { unreachable!("{node} has no anchor") };
+        let new = self.new.compute(op, self.old.ty(node), state, args);
+        self.new.locate(new, self.old.objects(node))
+    }
+
+    /// Adds an effect like the old `model`, which follows the old `state` and precedes all that
+    /// uses it.
+    pub(super) fn append_effect(&mut self, state: NodeId, model: NodeId, args: &[NodeId]) {
+        self.map[state] = self.effect_like(model, self.get(state), args).into();
+    }
+
+    fn effect_like(&mut self, model: NodeId, state: NodeId, args: &[NodeId]) -> NodeId {
+        let Kind::Effect(op) = self.old.kind(model) else { unreachable!("{model} is no effect") };
+        let new = self.new.effect(op, self.old.result_type(model), state, args);
+        self.new.locate(new, self.old.objects(model))
     }
 
     /// Whether an old head still starts a loop.
@@ -258,18 +271,12 @@ impl Rebuild<'_, '_> {
             Kind::Label(label) => self.new.label(label),
             Kind::Absent => self.new.absent(old.sort(node)),
             Kind::Pure(op) => self.new.pure(op, old.ty(node), &self.mapped(old.inputs(node))),
-            Kind::Anchored(op) => self.new.compute(
-                op,
-                old.ty(node),
-                self.input(node, 0),
-                &self.mapped(old.operands(node)),
-            ),
-            Kind::Effect(op) => self.new.effect(
-                op,
-                old.result_type(node),
-                self.input(node, 0),
-                &self.mapped(old.operands(node)),
-            ),
+            Kind::Anchored(_) => {
+                self.anchor_at(node, self.input(node, 0), &self.mapped(old.operands(node)))
+            }
+            Kind::Effect(_) => {
+                self.effect_like(node, self.input(node, 0), &self.mapped(old.operands(node)))
+            }
             Kind::Result => self.new.result(self.input(node, 0), old.ty(node)),
             Kind::Gamma => {
                 self.new.gamma(self.input(node, 0), self.input(node, 1), self.input(node, 2))

@@ -38,7 +38,9 @@ impl<'a> Selection<'a> {
     /// The most that `gammas` may cost to select by `predicate`.
     pub(super) fn budget(&self, predicate: NodeId, gammas: &[NodeId]) -> u32 {
         let graph = self.graph;
-        let View::Compare(relation, left, right) = graph.view(predicate) else { return ORDINARY };
+        let View::Compare(relation, left, right) = graph.view_anchored(predicate) else {
+            return ORDINARY;
+        };
         let is_tight = graph.theta_of(predicate).is_some_and(|theta| !self.calling[theta]);
         let reads_data = is_data(graph, left) || is_data(graph, right);
         let dearest = match (is_biased(graph, relation, left, right), is_tight, reads_data) {

@@ -5,14 +5,14 @@
 use std::ops::{Deref, RangeInclusive};
 use std::sync::Arc;
 
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use vsdgc_flow::{Binary, Effects, Globals, Op, Pos, Type};
+use vsdgc_flow::{Binary, Effects, Globals, Op, Pos, SlotId, Type};
 
 use super::graph::Node;
 use super::sharing::Sharing;
-use super::{Decision, Frame, Graph, Kind, KnownBits, Label, NodeId, Sort, Theta, ThetaId};
+use super::{Decision, Frame, Graph, Kind, KnownBits, Label, NodeId, Object, Sort, Theta, ThetaId};
 use crate::{Context, Goal, Pass, Report};
 
 /// What a builder does to the nodes it is given.
@@ -79,9 +79,12 @@ impl<'a> Builder<'a> {
             pos: frame.pos,
             graph: Graph {
                 frame,
+                floating: context.globals.attributes[context.function].floating,
                 nodes: PrimaryMap::with_capacity(capacity),
                 positions: PrimaryMap::with_capacity(capacity),
                 known: PrimaryMap::with_capacity(capacity),
+                objects: SecondaryMap::new(),
+                private: EntitySet::new(),
                 inputs: Vec::with_capacity(2 * capacity),
                 thetas: PrimaryMap::new(),
             },
@@ -137,7 +140,7 @@ impl<'a> Builder<'a> {
         graph.positions.push(self.pos);
         graph.known.push(KnownBits::default());
         graph.inputs.extend_from_slice(inputs);
-        graph.nodes[node].dear |= graph.is_dear_call(node);
+        graph.nodes[node].dear |= graph.is_dear_call(node) || graph.is_partial(node);
         node
     }
 
@@ -214,22 +217,41 @@ impl<'a> Builder<'a> {
     }
 
     /// An operation without effect that the program asks for in `state`. It is anchored there if
-    /// it reads memory or may trap.
+    /// it reads memory, may trap or uses the floating environment.
     pub fn compute(&mut self, op: Op, ty: Type, state: NodeId, args: &[NodeId]) -> NodeId {
+        let is_lazy = || !self.settings.disabled.contains(&Pass::Laziness);
         let anchored = match op {
             Op::Load(_) => true,
-            Op::Call(call) if call.effects == Effects::Const => {
-                self.settings.disabled.contains(&Pass::Laziness)
-            }
+            Op::Call(call) if call.effects == Effects::Const => !is_lazy(),
             Op::Call(call) => call.effects >= Effects::Reads,
             Op::Binary(operator, _) if operator.may_trap() => {
                 let signed = matches!(operator, Binary::SDiv | Binary::SRem);
                 self.as_constant(args[1])
                     .is_none_or(|divisor| divisor == 0 || signed && divisor == ty.mask())
             }
+            // An anchor would force the call that this waits for, so demand alone holds it back.
+            _ if op.may_raise() && self.floating.pins(op, ty, self.ty(args[0])) => {
+                self.floating.rounding || !args.iter().any(|&arg| self.is_dear(arg)) || !is_lazy()
+            }
             _ => false,
         };
         self.operation(op, ty, anchored.then_some(state), args)
+    }
+
+    /// Records the objects that `access` reaches, unless it has been folded away. If it is shared,
+    /// what was said of it before is as true.
+    pub(crate) fn locate(&mut self, access: NodeId, objects: [Object; 2]) -> NodeId {
+        let is_access = matches!(self.kind(access), Kind::Anchored(_) | Kind::Effect(_));
+        if is_access && objects[0] != Object::Unknown {
+            self.graph.objects[access] = objects;
+        }
+        access
+    }
+
+    /// Declares that every access of these slots will be [located](Builder::locate) in them, or
+    /// nowhere.
+    pub(crate) fn set_private_slots(&mut self, slots: EntitySet<SlotId>) {
+        self.graph.private = slots;
     }
 
     pub(super) fn operation(

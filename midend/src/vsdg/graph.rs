@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use cranelift_entity::packed_option::PackedOption;
-use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap, entity_impl};
+use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap, entity_impl};
 use vsdgc_flow::{
-    Binary, Case, Effects, Likely, Op, Pos, SignatureId, Slot, SlotId, SymbolId, Type,
+    Binary, Case, Effects, FloatRules, Likely, Op, Pos, SignatureId, Slot, SlotId, SymbolId, Type,
 };
 
-use super::KnownBits;
+use super::{KnownBits, Object};
 
 /// A node. Its inputs have smaller identifiers, except the repeat value of a [`Kind::Mu`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -40,10 +40,12 @@ pub enum Kind {
     /// What a path that is never taken would give, or one on which nobody asks.
     Absent,
     /// `operands`: a function of its operands, run wherever the sequentializer chooses. A call of
-    /// a `const` function may be unsafe to speculate, and runs only where it is demanded.
+    /// a `const` function, or floating arithmetic on its result, may be unsafe to speculate, and
+    /// runs only where it is demanded.
     Pure(Op),
-    /// `state, operands`: has no effect, but reads memory as it is in that state or may trap. It
-    /// can be shared, delayed or dropped, but never run before the state is reached.
+    /// `state, operands`: has no effect, but reads memory as it is in that state, may trap, or uses
+    /// the floating environment. It can be shared, delayed or dropped, but never run before the
+    /// state is reached.
     Anchored(Op),
     /// `state, operands`: gives the next state.
     Effect(Op),
@@ -156,10 +158,14 @@ pub(super) struct Node {
 #[derive(Clone)]
 pub struct Graph {
     pub(super) frame: Arc<Frame>,
+    pub(super) floating: FloatRules,
     pub(super) nodes: PrimaryMap<NodeId, Node>,
     /// These are apart from the nodes, so that a sweep which needs neither reads less memory.
     pub(super) positions: PrimaryMap<NodeId, Pos>,
     pub(super) known: PrimaryMap<NodeId, KnownBits>,
+    pub(super) objects: SecondaryMap<NodeId, [Object; 2]>,
+    /// The slots whose addresses are not exposed.
+    pub(super) private: EntitySet<SlotId>,
     pub(super) inputs: Vec<NodeId>,
     pub(super) thetas: PrimaryMap<ThetaId, Theta>,
 }
@@ -273,6 +279,38 @@ impl Graph {
         matches!(self.kind(node), Kind::Pure(Op::Call(call)) if call.effects == Effects::Const || !self.inputs(node).is_empty())
     }
 
+    /// Whether `node` has no anchor, and yet must not run unless it is demanded: it may trap, loop
+    /// or raise an exception.
+    pub fn is_partial(&self, node: NodeId) -> bool {
+        match (self.kind(node), self.inputs(node)) {
+            (Kind::Pure(Op::Call(call)), _) => call.effects != Effects::Total,
+            (Kind::Pure(op), &[operand, ..]) if op.may_raise() => {
+                self.floating.pins(op, self.ty(node), self.ty(operand))
+            }
+            _ => false,
+        }
+    }
+
+    /// Whether `node` is an operation that is anchored for the sake of the floating environment. It
+    /// may be delayed past stores, but not past a call, which may test the flags or set the mode.
+    pub fn is_floating(&self, node: NodeId) -> bool {
+        matches!(self.kind(node), Kind::Anchored(op) if op.may_raise())
+    }
+
+    /// The objects that a load, store, copy or fill reaches through its first two operands.
+    pub(crate) fn objects(&self, node: NodeId) -> [Object; 2] {
+        self.objects[node]
+    }
+
+    /// Whether only the accesses whose object is `slot` can touch it.
+    pub(crate) fn is_private(&self, slot: SlotId) -> bool {
+        self.private.contains(slot)
+    }
+
+    pub(crate) fn private_slots(&self) -> &EntitySet<SlotId> {
+        &self.private
+    }
+
     pub(crate) fn known(&self, node: NodeId) -> KnownBits {
         self.known[node]
     }
@@ -364,6 +402,7 @@ impl Graph {
         };
         let in_library =
             |node| matches!(self.sort(node), Sort::Value(Type::F16 | Type::F80 | Type::F128));
+        let is_float = |node| matches!(self.sort(node), Sort::Value(ty) if ty.is_float());
         match op {
             Op::Const(_) | Op::Undefined | Op::Symbol(_) | Op::Slot(_) => 0,
             Op::Convert(vsdgc_flow::Convert::Truncate) => 0,
@@ -385,7 +424,7 @@ impl Graph {
             },
             Op::Unary(vsdgc_flow::Unary::FSqrt) => 15,
             Op::Convert(_)
-                if self.ty(node).is_float() || self.ty(self.input(node, 0)).is_float() =>
+                if self.ty(node).is_float() || self.inputs(node).iter().any(|&it| is_float(it)) =>
             {
                 4
             }

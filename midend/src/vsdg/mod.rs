@@ -20,6 +20,7 @@ mod display;
 mod graph;
 mod interpret;
 mod known_bits;
+mod objects;
 mod rules;
 mod sharing;
 #[cfg(test)]
@@ -33,5 +34,6 @@ pub use graph::{
 };
 pub use interpret::Graphs;
 pub(crate) use known_bits::KnownBits;
+pub(crate) use objects::Object;
 pub use rules::View;
 pub use verify::verify;

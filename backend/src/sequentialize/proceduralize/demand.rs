@@ -2,10 +2,11 @@
 //!
 //! A call is *eager* if one point is sure to demand it and comes before all its other demands: it
 //! simply runs there. Otherwise it is *lazy*, as is every pure node that needs it, and runs at
-//! whichever demand comes first.
+//! whichever demand comes first. Floating arithmetic on a call's result is treated like the call,
+//! since it may raise an exception.
 
 use cranelift_entity::SecondaryMap;
-use vsdgc_flow::{BlockId, Effects, Function, Op};
+use vsdgc_flow::{BlockId, Function, Op};
 use vsdgc_midend::vsdg::{Graph, Kind, NodeId};
 use vsdgc_midend::{Context, Goal, Pass};
 
@@ -55,7 +56,8 @@ pub(super) fn classify(
 ) -> SecondaryMap<NodeId, Strategy> {
     let graph = &values.graph;
     let mut strategies = SecondaryMap::new();
-    if !values.nodes().any(|node| graph.is_dear_call(node)) {
+    let awaits_demand = |node| graph.is_dear_call(node) || graph.is_partial(node);
+    if !values.nodes().any(awaits_demand) {
         return strategies;
     }
     // The first block in which a node's inputs exist, and whether it is safe to speculate.
@@ -67,8 +69,7 @@ pub(super) fn classify(
             .block_of(node)
             .or(inputs.iter().map(|&input| earliest[input]).max())
             .unwrap_or(Function::ENTRY);
-        let is_partial = matches!(graph.kind(node), Kind::Pure(Op::Call(call)) if call.effects != Effects::Total);
-        total[node] = !is_partial && inputs.iter().all(|&input| total[input]);
+        total[node] = !graph.is_partial(node) && inputs.iter().all(|&input| total[input]);
     }
 
     let mut demands = SecondaryMap::<NodeId, Option<Demand>>::new();
@@ -89,7 +90,7 @@ pub(super) fn classify(
         let Some(mut demand) = demands[node] else { continue };
         if let Some(&Leaf::Anchored(_, point, _)) = values.leaf(node) {
             demand = Demand::at(point);
-        } else if graph.is_dear_call(node) {
+        } else if awaits_demand(node) {
             let available = |block| control.dominates(earliest[node], block);
             while let Some(preheader) =
                 control.preheader(demand.point.block).filter(|&block| hoist && available(block))
@@ -97,13 +98,16 @@ pub(super) fn classify(
             {
                 demand = Demand::at(control.end_of(preheader));
                 context.report.remark(Pass::LoopInvariants, graph.pos(node), || {
-                    "this call was hoisted out of its loop".to_owned()
+                    let what = if graph.is_dear_call(node) { "call" } else { "operation" };
+                    format!("this {what} was hoisted out of its loop")
                 });
             }
             demand.certain |= speculate && total[node];
-            // An invariant that has to stay in its loop is made by the first iteration to ask.
-            let repeats =
-                hoist && !speculate && control.preheader(demand.point.block).is_some_and(available);
+            // An invariant call that has to stay in its loop is made by the first iteration to ask.
+            let repeats = hoist
+                && graph.is_dear_call(node)
+                && !speculate
+                && control.preheader(demand.point.block).is_some_and(available);
             strategies[node] = if demand.certain && available(demand.point.block) && !repeats {
                 Strategy::Eager(demand.point)
             } else {
@@ -133,6 +137,11 @@ pub(super) fn classify(
     strategies
 }
 
+/// Whether `effect` is a store that nothing outside the program sees.
+pub(super) fn is_plain_store(vsdg: &Graph, effect: NodeId) -> bool {
+    matches!(vsdg.kind(effect), Kind::Effect(Op::Store(access)) if !access.volatile)
+}
+
 /// A call that may not return can leave a loop only if the first iteration is sure to make it
 /// before anything else can be observed.
 fn is_worth_hoisting(
@@ -146,7 +155,7 @@ fn is_worth_hoisting(
     if total {
         return control[block].frequency >= control[preheader].frequency;
     }
-    let is_store = |&effect: &NodeId| matches!(vsdg.kind(effect), Kind::Effect(Op::Store(access)) if !access.volatile);
+    let is_store = |&effect: &NodeId| is_plain_store(vsdg, effect);
     demand.certain
         && control.is_header(block)
         && control[block].effects[..effects as usize].iter().all(is_store)

@@ -311,7 +311,8 @@ impl Placement<'_> {
         let after = |point: Point| if point.block == block { point.effects } else { 0 };
         match (self.values.leaf(node), self.strategies[node]) {
             (Some(&Leaf::Anchored(op, point, _)), _) => {
-                Role::Anchored { effects: after(point), reads: !matches!(op, Op::Binary(..)) }
+                let divides = matches!(op, Op::Binary(operator, _) if operator.may_trap());
+                Role::Anchored { effects: after(point), reads: !divides }
             }
             (_, Strategy::Eager(point)) => Role::Anchored { effects: after(point), reads: false },
             (_, Strategy::Lazy) => Role::Lazy,

@@ -13,11 +13,11 @@ use vsdgc_midend::vsdg::{Graph, Kind, NodeId};
 use vsdgc_midend::{Context, Goal, Pass, Report};
 
 use super::control::{Control, Point};
-use super::demand::Strategy;
+use super::demand::{Strategy, is_plain_store};
 use super::outline;
 use super::values::{Leaf, Values};
 
-/// How many blocks a load may sink through.
+/// How many blocks a read may sink through, and past how many stores in each.
 const SINKING_LIMIT: usize = 16;
 /// Copies are made only if together they run less than this share as often as one would.
 const WORTH_CLONING: f64 = 0.85;
@@ -39,6 +39,7 @@ struct Freedom {
 pub(super) type Site = (BlockId, Range<usize>);
 
 pub(super) struct Sites<'a> {
+    vsdg: &'a Graph,
     pub(super) control: &'a Control,
     values: &'a Values,
     strategies: &'a SecondaryMap<NodeId, Strategy>,
@@ -84,7 +85,7 @@ fn earliest_blocks(
 impl<'a> Sites<'a> {
     /// The blocks of the φs `selectors` will be bypassed.
     pub(super) fn new(
-        vsdg: &Graph,
+        vsdg: &'a Graph,
         control: &'a Control,
         values: &'a Values,
         strategies: &'a SecondaryMap<NodeId, Strategy>,
@@ -98,6 +99,7 @@ impl<'a> Sites<'a> {
         }
         let sink = context.allows(Pass::Sinking);
         Sites {
+            vsdg,
             control,
             values,
             strategies,
@@ -121,13 +123,17 @@ impl<'a> Sites<'a> {
     ) -> Vec<Site> {
         let (graph, control, earliest) = (&self.values.graph, self.control, self.earliest[node]);
         let top = control.common_dominator(uses[0], uses[uses.len() - 1]);
+        let is_floating = self.vsdg.is_floating(self.values.origins[node.index()]);
         let only = match (self.values.leaf(node), self.strategies[node]) {
             // Only the paths that pass through that block ask for it.
             _ if !control.dominates(earliest, top) => earliest,
             (_, Strategy::Eager(_)) => earliest,
             (_, Strategy::Lazy) => self.preheaders(top, earliest).last().unwrap_or(top),
-            (Some(&Leaf::Anchored(Op::Load(_) | Op::Call(_), anchor, _)), _) => {
-                let block = self.sunk_read(anchor, top);
+            (Some(&Leaf::Anchored(op, anchor, _)), _)
+                if is_floating || matches!(op, Op::Load(_) | Op::Call(_)) =>
+            {
+                let passes = |effect| is_floating && is_plain_store(self.vsdg, effect);
+                let block = self.sunk_read(anchor, top, passes);
                 report.count(Pass::Sinking, usize::from(block != anchor.block));
                 block
             }
@@ -143,14 +149,15 @@ impl<'a> Sites<'a> {
         vec![(only, 0..uses.len())]
     }
 
-    /// Moves a read towards `user` for as long as no effect and no other path comes between.
-    fn sunk_read(&self, anchor: Point, user: BlockId) -> BlockId {
+    /// Moves a read towards `user` for as long as no other path comes between, and no effect but
+    /// those that it `passes`.
+    fn sunk_read(&self, anchor: Point, user: BlockId, passes: impl Fn(NodeId) -> bool) -> BlockId {
         let control = self.control;
-        if !self.sink || anchor != control.end_of(anchor.block) {
-            return anchor.block;
-        }
         let next = |&block: &BlockId| {
-            let is_clear = block == anchor.block || control[block].effects.is_empty();
+            let passed = if block == anchor.block { anchor.effects as usize } else { 0 };
+            let ahead = &control[block].effects[passed..];
+            let is_clear =
+                self.sink && ahead.len() <= SINKING_LIMIT && ahead.iter().all(|&it| passes(it));
             let below = (block != user && is_clear)
                 .then(|| control.highest_from(user, BlockId::new(block.index() + 1)));
             below.filter(|&below| control[below].sources.len() == 1)

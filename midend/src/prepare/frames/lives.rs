@@ -10,13 +10,15 @@ use smallvec::SmallVec;
 use vsdgc_flow::analysis::Edges;
 use vsdgc_flow::{BlockId, Function, Inst, Intrinsic, Op, Reg, SlotId};
 
+use super::is_release;
 use crate::prepare::definitions::Definitions;
 
 /// How often each block may be visited on average. Slots past that are left as they are.
 const VISITS_PER_BLOCK: usize = 200;
 
-/// The first and last point of each stretch of a life, in increasing order and disjoint. Every
-/// instruction and terminator is a point, numbered in the order of the blocks.
+/// The first and last point of each stretch of a life, in increasing order and disjoint. Points are
+/// numbered in the order of the blocks. Instructions and terminators have the odd ones, and all the
+/// releases between two of them share an even one, so lives that end at a join do not meet there.
 pub(super) type Life = Vec<(u32, u32)>;
 
 /// Where a slot is used and released.
@@ -31,7 +33,8 @@ struct Events {
 pub(super) fn find(function: &Function) -> Vec<(SlotId, Life)> {
     let mut starts = vec![0];
     for block in function.blocks.values() {
-        starts.push(starts[starts.len() - 1] + block.insts.len() as u32 + 1);
+        let length = block.insts.iter().filter(|inst| !is_release(inst)).count() as u32 + 1;
+        starts.push(starts[starts.len() - 1] + 2 * length);
     }
     let mut walk = Walk {
         function,
@@ -61,11 +64,15 @@ impl Walk<'_> {
         let origins = origins(self.function);
         let mut events = SecondaryMap::<SlotId, Events>::new();
         for (id, block) in &self.function.blocks {
-            for (point, inst) in (self.starts[id.index()]..).zip(&block.insts) {
+            let mut gap = self.starts[id.index()];
+            for inst in &block.insts {
+                if let Op::Intrinsic(Intrinsic::Release(slot)) = inst.op {
+                    events[slot].releases.push(gap);
+                    continue;
+                }
+                let point = gap + 1;
+                gap += 2;
                 match (inst.op, inst.dest) {
-                    (Op::Intrinsic(Intrinsic::Release(slot)), _) => {
-                        events[slot].releases.push(point)
-                    }
                     (_, Some(dest)) if origins[dest].is_some() => {}
                     (Op::Slot(slot), _) => events[slot].uses.push((id, point)),
                     _ => {
@@ -84,9 +91,12 @@ impl Walk<'_> {
         while let Some((block, first)) = pending.pop() {
             let end = self.starts[block.index() + 1] - 1;
             let release = events.releases.get(events.releases.partition_point(|&it| it < first));
-            let last = release.map_or(end, |&release| release.min(end));
-            life.push((first, last));
-            if last < end || self.has_left(block, slot) {
+            if let Some(&release) = release.filter(|&&release| release < end) {
+                life.extend((first < release).then(|| (first, release - 1)));
+                continue;
+            }
+            life.push((first, end));
+            if self.has_left(block, slot) {
                 continue;
             }
             for &target in self.function.blocks[block].terminator.targets() {

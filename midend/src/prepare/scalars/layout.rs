@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use cranelift_entity::SecondaryMap;
-use vsdgc_flow::{Function, Globals, Inst, Intrinsic, Op, Passing, Reg, SlotId, Type};
+use vsdgc_flow::{Function, Globals, Inst, Intrinsic, Op, Passing, Reg, Slot, SlotId, Type};
 
 use crate::Goal;
 use crate::prepare::emit::cover;
@@ -54,6 +54,8 @@ struct Usage {
     bulk_operations: usize,
     /// One of them covers only part of a vector.
     splits_vector: bool,
+    /// It is no larger than a vector, and is not aligned like one.
+    is_like_words: bool,
 }
 
 struct Survey<'a> {
@@ -122,11 +124,12 @@ impl Survey<'_> {
 
     /// Records the use of `place` as an operand, unless it is one that needs a real address.
     fn note_access(&mut self, inst: &Inst, position: usize, place: Place) -> Option<()> {
-        let size = self.function.slots[place.slot].size.into();
+        let Slot { size, align } = self.function.slots[place.slot];
         let range = |length| {
-            Some(place.offset..place.offset.checked_add(length).filter(|&end| end <= size)?)
+            Some(place.offset..place.offset.checked_add(length).filter(|&end| end <= size.into())?)
         };
         let usage = &mut self.usages[place.slot];
+        usage.is_like_words = size <= VECTOR.bytes() && align < VECTOR.bytes();
         match (inst.op, position) {
             (Op::Load(access) | Op::Store(access), 0) if !access.volatile => {
                 let ty = self.function.regs[inst.dest.unwrap_or_else(|| inst.args[1])];
@@ -186,10 +189,10 @@ impl Usage {
     }
 
     /// Pieces for bytes that are only copied. A buffer that nothing looks into is held in vectors,
-    /// unless it is small enough to be passed in words.
+    /// unless it may later be passed in words.
     fn fillers(&self, bytes: Range<u64>) -> impl Iterator<Item = Piece> {
         let size = u64::from(VECTOR.bytes());
-        let is_opaque = self.fields.is_empty() && !self.splits_vector && bytes.end > size;
+        let is_opaque = self.fields.is_empty() && !self.splits_vector && !self.is_like_words;
         let rest = if is_opaque { bytes.end } else { bytes.start };
         let vectors = (bytes.start..rest).step_by(size as usize).map(|start| (start, VECTOR));
         vectors.chain(cover(rest..bytes.end, None)).map(Piece::at).take(FILLER_LIMIT + 1)

@@ -23,6 +23,7 @@ use vsdgc_flow::{
 };
 
 use super::choices::Choices;
+use super::provenance::Provenance;
 use super::rename::Merges;
 use crate::Context;
 use crate::vsdg::{
@@ -46,6 +47,7 @@ struct Outcome {
 struct Gating<'a, 'g> {
     function: &'a Function,
     merges: &'a Merges,
+    provenance: Provenance,
     loops: &'a Loops,
     /// The followers of each block's terminator and of each loop, in reverse postorder.
     after_block: &'a Lists<BlockId, BlockId>,
@@ -93,6 +95,7 @@ pub(super) fn gate(
     let mut gating = Gating {
         function,
         merges,
+        provenance: Provenance::new(function, edges.order(), merges, context.globals),
         loops: &loops,
         after_block: &after_block,
         after_loop: &after_loop,
@@ -102,6 +105,7 @@ pub(super) fn gate(
         values: SecondaryMap::with_capacity(function.regs.len()),
         graph: Builder::new(Arc::new(frame), capacity, Rewriting::allowed(context), context),
     };
+    gating.graph.set_private_slots(std::mem::take(&mut gating.provenance.private));
     for (index, param) in (0..).zip(&function.params) {
         gating.values[param.reg] = Some(gating.graph.param(index, function.regs[param.reg]));
     }
@@ -233,17 +237,17 @@ impl Gating<'_, '_> {
         self.graph.pos = inst.pos;
         let args: Values = inst.args.iter().map(|&arg| self.read(arg)).collect();
         let result = inst.dest.map(|dest| self.function.regs[dest]);
-        let after = if inst.op.has_effect() {
-            self.graph.effect(inst.op, result, state, &args)
+        let objects = self.provenance.accessed(inst);
+        let (after, value) = if inst.op.has_effect() {
+            let effect = self.graph.effect(inst.op, result, state, &args);
+            (self.graph.locate(effect, objects), result.map(|ty| self.graph.result(effect, ty)))
         } else {
-            state
+            let value =
+                result.map(|ty| self.graph.compute(without_bounds(inst.op), ty, state, &args));
+            (state, value.map(|value| self.graph.locate(value, objects)))
         };
-        if let Some((dest, ty)) = inst.dest.zip(result) {
-            self.values[dest] = Some(if inst.op.has_effect() {
-                self.graph.result(after, ty)
-            } else {
-                self.graph.compute(without_bounds(inst.op), ty, state, &args)
-            });
+        if let Some(dest) = inst.dest {
+            self.values[dest] = value;
         }
         after
     }

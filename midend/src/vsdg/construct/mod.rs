@@ -2,10 +2,12 @@
 //!
 //! 1. [`reducible`] gives every cycle a single entry.
 //! 2. [`rename`] gives every assignment its own register.
-//! 3. [`gating`] turns the blocks into nested γs and θs.
+//! 3. [`provenance`] finds the object that each access touches.
+//! 4. [`gating`] turns the blocks into nested γs and θs.
 
 mod choices;
 mod gating;
+mod provenance;
 mod reducible;
 mod rename;
 

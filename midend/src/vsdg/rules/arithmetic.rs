@@ -179,49 +179,6 @@ impl Builder<'_> {
         })
     }
 
-    /// Only identities that hold for infinities, NaNs and both zeros.
-    pub(super) fn simplify_float(
-        &mut self,
-        operator: Binary,
-        left: NodeId,
-        right: NodeId,
-    ) -> Option<NodeId> {
-        let ty = self.ty(left);
-        let constant = match (ty, self.view(right)) {
-            // x + -y = x - y, and x - -y = x + y
-            (_, View::Unary(Unary::FNeg, y)) if matches!(operator, FAdd | FSub) => {
-                return Some(self.binary(if operator == FAdd { FSub } else { FAdd }, left, y));
-            }
-            _ if let (FAdd, View::Unary(Unary::FNeg, x)) = (operator, self.view(left)) => {
-                return Some(self.binary(FSub, right, x));
-            }
-            (Type::F32, Const(bits)) => f32::from_bits(bits as u32).into(),
-            (Type::F64, Const(bits)) => f64::from_bits(bits),
-            _ => return None,
-        };
-        let is_power_of_two =
-            constant.to_bits() << 12 == 0 && (1e-30..1e30).contains(&constant.abs());
-        Some(match operator {
-            // x * 1 = x / 1 = x
-            FMul | FDiv if constant == 1.0 => left,
-            // x - 0 = x + -0 = x
-            FAdd | FSub if constant == 0.0 && constant.is_sign_negative() == (operator == FAdd) => {
-                left
-            }
-            // x * -1 = -x
-            FMul if constant == -1.0 => self.unary(Unary::FNeg, left),
-            // x * 2 = x + x
-            FMul if constant == 2.0 => self.binary(FAdd, left, left),
-            // x / 2^k = x * 2^-k
-            FDiv if is_power_of_two => {
-                let reciprocal = self.constant(Type::F64, constant.recip().to_bits());
-                let reciprocal = self.convert(Convert::FloatToFloat, ty, reciprocal);
-                self.binary(FMul, left, reciprocal)
-            }
-            _ => return None,
-        })
-    }
-
     pub(super) fn simplify_double_word(
         &mut self,
         operator: Binary,

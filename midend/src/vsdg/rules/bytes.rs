@@ -8,7 +8,7 @@
 use vsdgc_flow::{Access, Binary, Convert, Op, Type, Unary};
 
 use super::View;
-use crate::vsdg::{Builder, Kind, NodeId};
+use crate::vsdg::{Builder, Kind, NodeId, Object};
 
 /// Where a byte comes from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,6 +18,7 @@ enum Source {
     Memory {
         state: NodeId,
         base: NodeId,
+        object: Object,
     },
 }
 
@@ -52,9 +53,10 @@ impl Builder<'_> {
         let mut value = match source {
             Source::Value(value) if lowest == 0 => self.convert(Convert::Truncate, gathered, value),
             Source::Value(_) => return None,
-            Source::Memory { state, base } => {
+            Source::Memory { state, base, object } => {
                 let address = self.immediate(Binary::Add, base, lowest as u64);
-                self.compute(Op::Load(Access::ANY), gathered, state, &[address])
+                let load = self.compute(Op::Load(Access::ANY), gathered, state, &[address]);
+                self.locate(load, [object; 2])
             }
         };
         if swapped {
@@ -71,7 +73,7 @@ impl Builder<'_> {
         let mut bytes = match (self.kind(node), self.inputs(node)) {
             (Kind::Anchored(Op::Load(_)), &[state, address]) => {
                 let (base, offset) = self.base_and_offset(address);
-                from(Source::Memory { state, base }, offset)
+                from(Source::Memory { state, base, object: self.objects(node)[0] }, offset)
             }
             _ => self.rearranged(node, depth).unwrap_or_else(|| from(Source::Value(node), 0)),
         };

@@ -12,6 +12,7 @@ impl Builder<'_> {
         &mut self,
         conversion: Convert,
         ty: Type,
+        anchor: Option<NodeId>,
         value: NodeId,
     ) -> Option<NodeId> {
         let from = self.ty(value);
@@ -65,12 +66,15 @@ impl Builder<'_> {
             }
             // The signed conversion is the cheaper one.
             (UnsignedToFloat, _) if self.is_non_negative(value) => {
-                self.convert(SignedToFloat, ty, value)
+                self.operation(Op::Convert(SignedToFloat), ty, anchor, &[value])
             }
             (Reinterpret, View::Convert(Reinterpret, x)) if self.ty(x) == ty => x,
             // Widening a float loses nothing.
             (FloatToFloat, View::Convert(FloatToFloat, x)) if self.ty(x) < from => {
-                self.convert(FloatToFloat, ty, x)
+                match anchor.filter(|_| ty < self.ty(x)) {
+                    None => self.convert(FloatToFloat, ty, x),
+                    anchor => self.operation(Op::Convert(FloatToFloat), ty, anchor, &[x]),
+                }
             }
             _ => return None,
         })

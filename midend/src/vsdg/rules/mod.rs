@@ -14,13 +14,14 @@ mod bytes;
 mod compare;
 mod convert;
 mod expand;
+mod floating;
 mod gamma;
 mod static_data;
 #[cfg(test)]
 mod tests;
 
 use smallvec::SmallVec;
-use vsdgc_flow::{Binary, Compare, Convert, Op, Overflow, Type, Unary, evaluate};
+use vsdgc_flow::{Binary, Compare, Convert, Op, Overflow, Type, Unary};
 
 use super::{Builder, Graph, Kind, NodeId};
 
@@ -48,7 +49,20 @@ pub enum View {
 impl Graph {
     /// Opens `node` for pattern matching.
     pub fn view(&self, node: NodeId) -> View {
-        match (self.kind(node), self.inputs(node)) {
+        self.view_as(self.kind(node), self.inputs(node))
+    }
+
+    /// Like [`Graph::view`], but opens an anchored operation too. What is built from its parts
+    /// needs the same anchor.
+    pub(crate) fn view_anchored(&self, node: NodeId) -> View {
+        match self.kind(node) {
+            Kind::Anchored(op) => self.view_as(Kind::Pure(op), self.operands(node)),
+            _ => self.view(node),
+        }
+    }
+
+    fn view_as(&self, kind: Kind, inputs: &[NodeId]) -> View {
+        match (kind, inputs) {
             (Kind::Pure(Op::Const(bits)), _) => View::Const(bits),
             (Kind::Pure(Op::Unary(operator)), &[value]) => View::Unary(operator, value),
             (Kind::Pure(Op::Binary(operator, _)), &[left, right]) => {
@@ -136,7 +150,7 @@ impl Builder<'_> {
         let simpler = self.evaluate(op, ty, args).or_else(|| match (op, args) {
             (Op::Unary(operator), &[value]) => self.simplify_unary(operator, value),
             (Op::Binary(operator, _), &[left, right]) if ty.is_float() => {
-                self.simplify_float(operator, left, right)
+                self.simplify_float(operator, anchor, left, right)
             }
             (Op::Binary(operator, _), &[left, right]) if ty == Type::I128 => {
                 self.simplify_double_word(operator, left, right)
@@ -147,8 +161,13 @@ impl Builder<'_> {
             (Op::Binary(operator, overflow), &[left, right]) => self
                 .simplify_arithmetic(operator, overflow, left, right)
                 .or_else(|| self.simplify_bitwise(operator, left, right)),
+            (Op::Compare(relation), &[left, right]) if self.ty(left).is_float() => {
+                self.simplify_float_compare(relation, left, right)
+            }
             (Op::Compare(relation), &[left, right]) => self.simplify_compare(relation, left, right),
-            (Op::Convert(conversion), &[value]) => self.simplify_convert(conversion, ty, value),
+            (Op::Convert(conversion), &[value]) => {
+                self.simplify_convert(conversion, ty, anchor, value)
+            }
             (Op::Load(_), &[address]) => self.read_static(ty, address),
             _ => None,
         });
@@ -163,7 +182,7 @@ impl Builder<'_> {
         let operand = self.ty(*args.first()?);
         let constant = |&arg| self.as_constant(arg).map(u128::from);
         let values: SmallVec<[u128; 2]> = args.iter().map(constant).collect::<Option<_>>()?;
-        let value = evaluate::pure(op, ty, operand, &values).filter(|_| ty.bits() <= 64)?;
+        let value = self.floating.fold(op, ty, operand, &values).filter(|_| ty.bits() <= 64)?;
         Some(self.constant(ty, value as u64))
     }
 }
