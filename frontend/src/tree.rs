@@ -193,6 +193,8 @@ pub(crate) enum Stmt {
     ComputedGoto(ExprId),
     /// Computes the result, leaves the region given and all around it, and returns.
     Return(Option<ExprId>, Option<RegionId>, Pos),
+    /// From here on, unwinding runs the [`Cleanup`] of the region.
+    PushCleanup(RegionId),
     /// Leaves the first region and those around it, up to the second.
     Leave(Option<RegionId>, Option<RegionId>),
     Assembly(Box<Assembly>),
@@ -269,8 +271,16 @@ pub(crate) struct Region {
     pub(crate) depth: u32,
     /// What to evaluate on leaving it.
     pub(crate) on_exit: Option<ExprId>,
+    pub(crate) cleanup: Option<Cleanup>,
     /// If no jump may enter it, what to call it in saying so.
     pub(crate) closed: Option<&'static str>,
+}
+
+/// What unwinding does to leave a region: it calls the function with the variable's address.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cleanup {
+    pub(crate) function: GlobalId,
+    pub(crate) variable: LocalId,
 }
 
 impl Unit {
@@ -501,6 +511,8 @@ pub(crate) struct Function {
     pub(crate) scope: Scope,
     /// Its options, if they are not the command line's.
     pub(crate) options: Option<Box<Options>>,
+    /// One of its regions has a [`Cleanup`].
+    pub(crate) has_cleanup_list: bool,
 }
 
 /// A block, as a debugger sees it.

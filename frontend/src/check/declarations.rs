@@ -1,6 +1,6 @@
 //! Declarations of typedef names and objects (C17 6.7).
 
-use vsdgc_flow::{Binary, Intrinsic, Pos};
+use vsdgc_flow::Pos;
 use vsdgc_syntax::ast::{self, Ident, SpecifierKind, StorageClass};
 
 use super::attributes::Attributes;
@@ -9,13 +9,8 @@ use super::scope::Entity;
 use super::specifiers::Specified;
 use super::warnings::CONSTRAINT;
 use super::{Checked, Checker, Reported};
-use crate::build::Steps;
-use crate::limits;
-use crate::tree::{Definition, ExprId, Global, GlobalId, Linkage, Local, LocalId, Stmt};
+use crate::tree::{Definition, ExprId, Global, GlobalId, Linkage, Stmt};
 use crate::types::{Qualifiers, Type};
-
-/// How `StackAllocate` aligns.
-const STACK_ALIGNMENT: u32 = 16;
 
 /// One declarator of a declaration, with all that was written for it.
 pub(super) struct Item<'a> {
@@ -277,132 +272,6 @@ impl Checker<'_> {
             return self.fail(syntax.pos, format!("{} cannot hold the initializer", self.show(ty)));
         }
         Ok(self.unit.integer(ty.unqualified(), value))
-    }
-
-    fn automatic(
-        &mut self,
-        item: &Item,
-        source: Option<Source>,
-        output: &mut Vec<Stmt>,
-    ) -> Checked<()> {
-        let (name, attributes) = (item.name, item.attributes);
-        let declared_register = item.specified.storage == Some(StorageClass::Register);
-        let local = self.unit.locals.push(Local {
-            alignment: attributes.alignment,
-            declared_register,
-            register: item.label.clone().filter(|_| declared_register),
-            referenced: attributes.unused
-                || attributes.global.used
-                || attributes.cleanup.is_some()
-                || item.ty.is_error(),
-            ..Local::new(Some(name.name), item.ty, name.pos)
-        });
-        self.declare(name, Entity::Local(local), attributes);
-        if let Some(scope) = self.debug_scope() {
-            scope.locals.push(local);
-        }
-        if self.types().is_variable_length(item.ty) && self.types().is_complete(item.ty) {
-            self.allocate_array(local, output);
-        }
-        let defined = match source {
-            Some(source) => self.initialize_automatic(local, source).map(|it| output.push(it)),
-            None => self
-                .require_size(item.ty, name)
-                .and_then(|()| self.require_room_on_stack(item.ty, name.pos)),
-        };
-        if defined.is_err() {
-            let variable = &mut self.unit.locals[local];
-            variable.referenced = true;
-            variable.ty =
-                if self.unit.types.is_complete(variable.ty) { variable.ty } else { Type::ERROR };
-        }
-        defined?;
-        // Otherwise the value from the last time round would have to be kept.
-        if source.is_none() && self.types().machine(item.ty).is_some() && self.may_run_again() {
-            output.push(Stmt::Forget(local));
-        }
-        attributes.cleanup.map_or(Ok(()), |function| self.schedule_cleanup(local, function))
-    }
-
-    pub(super) fn require_room_on_stack(&mut self, ty: Type, pos: Pos) -> Checked<()> {
-        if self.types().size_of(ty) <= limits::AUTOMATIC_SIZE {
-            return Ok(());
-        }
-        let message =
-            format!("an automatic object may occupy at most {} bytes", limits::AUTOMATIC_SIZE);
-        self.fail(pos, message)
-    }
-
-    fn initialize_automatic(&mut self, local: LocalId, source: Source) -> Checked<Stmt> {
-        let Local { ty, pos, .. } = self.unit.locals[local];
-        if self.types().is_variable_length(ty) {
-            let list = match source {
-                Source::Syntax(ast::Initializer::List(list)) => Some(list),
-                _ => None,
-            };
-            if !list.is_some_and(|list| list.items.is_empty()) {
-                return self.fail(pos, "a variable length array can be initialized only by '{}'");
-            }
-            let array = self.unit.local(local);
-            let args = [
-                self.unit.address_of(array),
-                self.unit.number(Type::CHAR, 0),
-                self.unit.size_of(ty),
-            ];
-            return Ok(Stmt::Expr(self.unit.intrinsic(Intrinsic::MemSet, &args, Type::VOID)));
-        }
-        let initialized = self.initializer(ty, source, pos)?;
-        self.unit.locals[local].ty = initialized.ty;
-        let initializer = self.automatic_initializer(initialized, pos)?;
-        if let [entry] = initializer.entries[..]
-            && ty.qualifiers == Qualifiers::CONST
-            && self.types().is_scalar(ty)
-        {
-            self.unit.locals[local].constant = Some(entry.value);
-        }
-        Ok(Stmt::Initialize(local, initializer))
-    }
-
-    /// Gives a variable length array its memory, until its scope is left.
-    fn allocate_array(&mut self, local: LocalId, output: &mut Vec<Stmt>) {
-        let Local { ty, alignment, .. } = self.unit.locals[local];
-        let mut steps = Steps::new();
-        let mark = self.unit.intrinsic(Intrinsic::StackSave, &[], Type::VOID_POINTER);
-        let mark = self.unit.save(mark, &mut steps);
-        let size = self.unit.size_of(ty);
-        let address =
-            self.stack_memory(size, self.types().align_of(ty).max(alignment.unwrap_or(1)));
-        output.push(Stmt::Locate(local, self.unit.sequence(steps, address)));
-        let release = self.unit.intrinsic(Intrinsic::StackRestore, &[mark], Type::VOID);
-        self.open_region(Some(release), None);
-    }
-
-    /// The address of `size` bytes taken from the stack.
-    pub(super) fn stack_memory(&mut self, size: ExprId, alignment: u32) -> ExprId {
-        let unit = &mut self.unit;
-        if alignment <= STACK_ALIGNMENT {
-            return unit.intrinsic(Intrinsic::StackAllocate, &[size], Type::VOID_POINTER);
-        }
-        let slack = u64::from(alignment - 1);
-        let (mask, slack) = (unit.size(!slack), unit.size(slack));
-        let size = unit.machine_binary(Binary::Add, size, slack);
-        let start = unit.intrinsic(Intrinsic::StackAllocate, &[size], Type::VOID_POINTER);
-        let beyond = unit.machine_binary(Binary::Add, start, slack);
-        unit.machine_binary(Binary::And, beyond, mask)
-    }
-
-    /// Has `function` called with the address of `local` whenever its scope is left.
-    fn schedule_cleanup(&mut self, local: LocalId, function: Ident) -> Checked<()> {
-        let callee =
-            self.value(&ast::Expr { kind: ast::ExprKind::Name(function.name), pos: function.pos })?;
-        if self.unit.named_function(callee).is_none() {
-            return self.fail(function.pos, "the argument of 'cleanup' is not a function");
-        }
-        let variable = self.unit.local(local);
-        let address = self.unit.address_of(variable);
-        let call = self.call_with(callee, vec![Ok(address)])?;
-        self.open_region(Some(call), None);
-        Ok(())
     }
 
     pub(super) fn static_assertion(&mut self, assertion: &ast::StaticAssert) {

@@ -4,7 +4,7 @@ use vsdgc_flow::{Pos, with_stack};
 use vsdgc_syntax::Version;
 use vsdgc_syntax::ast::{self, ArrayLength, DerivationKind, Ident, StorageClass};
 
-use super::attributes::Attributes;
+use super::attributes::{Attributes, Subject};
 use super::scope::{Closed, Entity};
 use super::specifiers::{Specified, qualifier_set};
 use super::warnings::{CONSTRAINT, VLA};
@@ -90,11 +90,15 @@ impl Checker<'_> {
             declared.ty = Type::ERROR;
         }
         declared.ty = self.resized_type(declared.ty, &declared.attributes).unwrap_or(Type::ERROR);
+        // Programs write `may_alias` at any level of a declarator and mean some other, so it holds
+        // for every level from there on. That only costs an optimization.
+        declared.ty.may_alias |= declared.attributes.may_alias;
         for (index, derivation) in syntax.derivations.iter().enumerate() {
             let role = (index + 1 == syntax.derivations.len()).then_some(role);
             let derived = self.derive(derivation, role, &mut declared);
             declared.ty =
                 derived.and_then(|ty| self.limit_depth(ty, derivation.pos)).unwrap_or(Type::ERROR);
+            declared.ty.may_alias |= declared.attributes.may_alias;
         }
         if let Some((alignment, pos)) = specified.alignment {
             if alignment < self.types().align_of(declared.ty) {
@@ -306,6 +310,7 @@ impl Checker<'_> {
         let local =
             Local { declared_register, referenced, ..Local::new(name.map(|it| it.name), ty, pos) };
         let local = self.unit.locals.push(local);
+        self.remember(Subject::Local(local), &declared.attributes);
         if let Some(name) = name {
             self.declare(name, Entity::Local(local), &declared.attributes);
         }

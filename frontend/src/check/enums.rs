@@ -3,7 +3,7 @@
 use vsdgc_flow::Pos;
 use vsdgc_syntax::ast;
 
-use super::attributes::Attributes;
+use super::attributes::{Attributes, Subject};
 use super::scope::Entity;
 use super::{Checked, Checker};
 use crate::types::{Enum, EnumId, Integer, Kind, Type};
@@ -25,7 +25,7 @@ impl Checker<'_> {
                 enumerators: Vec::new(),
             }),
         };
-        let ty = self.unit.types.intern(Kind::Enum(id));
+        let mut ty = earlier.unwrap_or_else(|| self.unit.types.intern(Kind::Enum(id)));
         let known = &self.types().enums[id];
         match (syntax.tag, earlier) {
             (Some(tag), None) => _ = self.scopes.tags.bind(tag, ty),
@@ -43,8 +43,15 @@ impl Checker<'_> {
         }
         if let Some(enumerators) = syntax.enumerators {
             self.enumerators(id, ty, enumerators);
+            let mut attributes = Attributes::default();
+            self.attributes(syntax.attributes, &mut attributes);
+            self.remember(Subject::Tagged(Kind::Enum(id)), &attributes);
+            ty.may_alias = attributes.may_alias;
+            if let Some(binding) = syntax.tag.and_then(|tag| self.scopes.tags.find_mut(tag.name)) {
+                binding.value = ty;
+            }
             if fixed.is_none() {
-                self.complete_enum(id, ty, syntax, pos);
+                self.complete_enum(id, ty, &attributes, pos);
             }
         }
         Ok(ty)
@@ -89,9 +96,7 @@ impl Checker<'_> {
     }
 
     /// Chooses the underlying type as gcc does: unsigned unless a value is negative.
-    fn complete_enum(&mut self, id: EnumId, ty: Type, syntax: &ast::Enum, pos: Pos) {
-        let mut attributes = Attributes::default();
-        self.attributes(syntax.attributes, &mut attributes);
+    fn complete_enum(&mut self, id: EnumId, ty: Type, attributes: &Attributes, pos: Pos) {
         let enumerators = self.types().enums[id].enumerators.clone();
         let signed = enumerators.iter().any(|&(_, value)| value < 0);
         let least_size = if attributes.packed || self.options.short_enums { 1 } else { 4 };
@@ -104,7 +109,7 @@ impl Checker<'_> {
             self.error(pos, "the enumerators exceed the range of the widest integer type");
         }
         let underlying = Type::integer(underlying.unwrap_or(Integer::Long));
-        let underlying = self.resized_type(underlying, &attributes).unwrap_or(underlying);
+        let underlying = self.resized_type(underlying, attributes).unwrap_or(underlying);
         self.unit.types.enums[id].underlying =
             self.types().as_integer(underlying).or(Some(Integer::Int));
         for (name, value) in enumerators {

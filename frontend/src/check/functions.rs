@@ -22,6 +22,8 @@ pub(super) struct Context {
     /// Its options, if they are not the command line's.
     options: Option<Box<Options>>,
     pub(super) jumps: Jumps,
+    /// Unwinding must run a cleanup of the function's.
+    pub(super) has_cleanup_list: bool,
     /// The open blocks, for a debugger.
     pub(super) blocks: Vec<Scope>,
     /// Where the body forwards its unnamed arguments, which only an inlined body can do.
@@ -82,6 +84,7 @@ impl Checker<'_> {
             result,
             variadic: function.variadic,
             jumps: Jumps::default(),
+            has_cleanup_list: false,
             blocks: vec![Scope {
                 open: syntax.body.open,
                 close: syntax.body.close,
@@ -166,6 +169,7 @@ impl Checker<'_> {
             addressed_labels: context.jumps.addressed,
             scope: context.blocks.pop().unwrap_or_default(),
             options: context.options,
+            has_cleanup_list: context.has_cleanup_list,
         };
         self.define(id, Definition::Function(Box::new(function)));
     }

@@ -50,11 +50,16 @@ impl Checker<'_> {
     }
 
     /// Starts a region that lasts to the end of the block.
-    pub(super) fn open_region(&mut self, on_exit: Option<ExprId>, closed: Option<&'static str>) {
+    pub(super) fn open_region(
+        &mut self,
+        on_exit: Option<ExprId>,
+        closed: Option<&'static str>,
+    ) -> RegionId {
         let parent = self.jumps().region;
         let depth = parent.map_or(0, |parent| self.unit.regions[parent].depth + 1);
-        self.jumps().region =
-            Some(self.unit.regions.push(Region { parent, depth, on_exit, closed }));
+        let region =
+            self.unit.regions.push(Region { parent, depth, on_exit, cleanup: None, closed });
+        *self.jumps().region.insert(region)
     }
 
     /// Runs `fill`, and then leaves the regions that it opened.

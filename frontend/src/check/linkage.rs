@@ -246,7 +246,7 @@ impl Checker<'_> {
             self.error(item.name.pos, message);
         }
         let history = &mut self.histories[id];
-        history.written.add(new.written);
+        history.written.add(&new.written);
         history.tuning.absorb(&new.tuning);
         history.availability = history.availability.max(new.availability);
         history.deprecated = history.availability != Availability::Available;

@@ -10,6 +10,7 @@ mod aliases;
 mod assembly;
 mod assignment;
 mod attributes;
+mod automatic;
 mod builtins;
 mod calls;
 mod conversions;
@@ -82,7 +83,8 @@ pub(crate) fn check(
         linked: FxHashMap::default(),
         histories: SecondaryMap::new(),
         aliases: Vec::new(),
-        record_attributes: FxHashMap::default(),
+        remembered: FxHashMap::default(),
+        asks_for_attributes: session.names.find("__builtin_has_attribute").is_some(),
         strings: FxHashMap::default(),
         function: None,
         definitions: 0,
@@ -114,8 +116,10 @@ struct Checker<'a> {
     linked: FxHashMap<Name, GlobalId>,
     histories: SecondaryMap<GlobalId, linkage::History>,
     aliases: Vec<aliases::Alias>,
-    /// The attributes of the records that have any.
-    record_attributes: FxHashMap<RecordId, attributes::Attributes>,
+    /// The attributes of the types, members and variables that have any.
+    remembered: FxHashMap<attributes::Subject, attributes::Attributes>,
+    /// The unit mentions `__builtin_has_attribute`.
+    asks_for_attributes: bool,
     /// The string literals, by contents and element type.
     strings: FxHashMap<(Rc<[u8]>, Type), GlobalId>,
     /// The function whose body is being checked.

@@ -5,7 +5,7 @@ use vsdgc_flow::Pos;
 use vsdgc_syntax::Name;
 use vsdgc_syntax::ast::{self, Ident, SpecifierKind};
 
-use super::attributes::Attributes;
+use super::attributes::{Attributes, Subject};
 use super::declarator::Role;
 use super::specifiers::Specified;
 use super::warnings::{CONSTRAINT, PARAMETER_TAG};
@@ -114,6 +114,7 @@ impl Checker<'_> {
             packed: attributes.packed,
             limit: syntax.pack.map(u32::from),
             alignment: attributes.alignment,
+            microsoft: attributes.microsoft_layout.unwrap_or(self.options.microsoft_layout),
         };
         let mut layout = self.types().lay_out(&members.requests, packing);
         if layout.size > limits::TYPE_SIZE {
@@ -124,9 +125,8 @@ impl Checker<'_> {
         (record.transparent, record.may_alias) =
             (attributes.transparent_union, attributes.may_alias);
         record.layout = Some(layout);
-        if !syntax.attributes.is_empty() {
-            self.record_attributes.insert(id, attributes);
-        }
+        record.needs_designators = attributes.designated_init;
+        self.remember(Subject::Tagged(Kind::Record(id)), &attributes);
     }
 
     fn member_declaration(
@@ -178,6 +178,9 @@ impl Checker<'_> {
     fn member(&mut self, specified: &Specified, field: &ast::Field) -> FieldRequest {
         let declared = self.declarator(specified, &field.declarator, Role::Member);
         let (name, pos) = (field.declarator.name.map(|it| it.name), field.declarator.pos);
+        if let (Some(&record), Some(name)) = (self.open_records.last(), name) {
+            self.remember(Subject::Member(record, name), &declared.attributes);
+        }
         let types = self.types();
         let problem = match declared.ty {
             ty if types.is_function(ty) => Some("is declared as a function".to_owned()),

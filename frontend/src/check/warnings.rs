@@ -24,6 +24,7 @@ pub(super) const INCOMPATIBLE_POINTERS: Warning =
 pub(super) const INT_CONVERSION: Warning = Warning::new("int-conversion", Violation);
 pub(super) const RETURN_MISMATCH: Warning = Warning::new("return-type", Violation);
 pub(super) const ATTRIBUTES: Warning = Warning::new("attributes", Always);
+pub(super) const DESIGNATED_INIT: Warning = Warning::new("designated-init", Always);
 pub(super) const INT_TO_POINTER_CAST: Warning = Warning::new("int-to-pointer-cast", Always);
 pub(super) const OVERFLOW: Warning = Warning::new("overflow", Always);
 pub(super) const PARAMETER_TAG: Warning = Warning::new("visibility", Always);

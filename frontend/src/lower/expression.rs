@@ -40,7 +40,9 @@ impl FunctionLowering<'_, '_> {
                     this.statement_in_this_scope(body);
                     this.evaluate(result)
                 }
-                ExprKind::Call(callee, ref args) => this.call(callee, args, ty, None),
+                ExprKind::Call(callee, ref args) => {
+                    this.call_keeping_cleanups(callee, args, ty, None)
+                }
                 ExprKind::Intrinsic(intrinsic, ref args) => {
                     let args = this.values(args);
                     let dest = this.unit.types.machine(ty).map(|ty| this.code.register(ty));
@@ -286,7 +288,7 @@ impl FunctionLowering<'_, '_> {
     pub(super) fn value_into(&mut self, expr: ExprId, address: Reg) {
         let ty = self.unit.ty(expr);
         if let ExprKind::Call(callee, ref args) = self.unit[expr].kind {
-            self.at(expr, |this| this.call(callee, args, ty, Some(address)));
+            self.at(expr, |this| this.call_keeping_cleanups(callee, args, ty, Some(address)));
         } else {
             let value = self.value(expr);
             self.code.copy_memory(address, value, self.unit.types.size_of(ty));

@@ -6,6 +6,7 @@ use vsdgc_syntax::{Enabled, Warning};
 
 use super::ModuleLowering;
 use super::emit::{Emitter, Target};
+use super::unwinding::CleanupList;
 use crate::Options;
 use crate::tree::{Function, Global, LabelId, Linkage, LocalId, Unit};
 use crate::types::{Qualifiers, Type};
@@ -39,6 +40,7 @@ pub(super) struct FunctionLowering<'a, 'm> {
     pub(super) result_address: Option<Reg>,
     /// The switch that all computed gotos share, and the register that it tests.
     pub(super) dispatch: Option<(Target, Reg)>,
+    pub(super) cleanups: Option<CleanupList>,
 }
 
 pub(super) fn lower<'a>(
@@ -68,8 +70,12 @@ pub(super) fn lower<'a>(
         result_type: ty.result,
         result_address: None,
         dispatch: None,
+        cleanups: None,
     };
     lowering.receive_params();
+    if source.has_cleanup_list {
+        lowering.begin_cleanup_list();
+    }
     lowering.statement(&source.body);
     lowering.code.pos = source.scope.close;
     let zero = (is_main && unit.types.is_integer(ty.result)).then(|| lowering.zero(ty.result));

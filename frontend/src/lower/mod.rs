@@ -17,6 +17,7 @@ mod lifetimes;
 mod place;
 mod shape;
 mod statement;
+mod unwinding;
 
 use std::collections::VecDeque;
 
@@ -79,6 +80,7 @@ struct ModuleLowering<'a> {
     renamed_to: FxHashSet<&'a str>,
     /// The private copies of inline definitions that calls must use.
     inline_copies: FxHashMap<GlobalId, SymbolId>,
+    cleanups_routine: Option<SymbolId>,
     /// Symbols whose definitions are yet to be lowered.
     undefined: VecDeque<(GlobalId, SymbolId)>,
     debug_types: FxHashMap<Type, flow::debug::TypeId>,
@@ -98,6 +100,7 @@ impl<'a> ModuleLowering<'a> {
             owners: FxHashMap::default(),
             renamed_to: FxHashSet::default(),
             inline_copies: FxHashMap::default(),
+            cleanups_routine: None,
             undefined: VecDeque::new(),
             debug_types: FxHashMap::default(),
         };
@@ -156,7 +159,8 @@ impl<'a> ModuleLowering<'a> {
             return copy;
         }
         let global = &self.unit.globals[id];
-        let name = format!("{}.inline", global.link_name(self.names).unwrap_or_default());
+        // Several definitions may share an `asm` label, but never their own name.
+        let name = format!("{}.inline", global.name.map_or("", |name| self.names.text(name)));
         let copy = Symbol::new(name, SymbolKind::Function, flow::Linkage::Internal);
         let copy = self.globals.symbols.push(Symbol { pos: global.pos, ..copy });
         let mut attributes = self.attributes(global);

@@ -2,13 +2,16 @@
 
 use cranelift_entity::EntityRef;
 use vsdgc_flow::{
-    self as flow, Access, AliasClass, Binary, Intrinsic, Member, Op, Reg, with_stack,
+    self as flow, Access, AliasClass, Binary, Intrinsic, Member, Op, Overflow, Reg, with_stack,
 };
 
 use super::function::{FunctionLowering, Home, widened};
 use crate::build::low_bits;
 use crate::tree::{ExprId, ExprKind, LocalId};
-use crate::types::{BitField, Kind, Qualifiers, RecordId, Type};
+use crate::types::{BitField, Kind, Length, Qualifiers, RecordId, Type};
+
+/// A volatile aggregate of more bytes than this is copied as a block.
+const LARGEST_COPY_BY_WORDS: u64 = 256;
 
 /// An object that has been located.
 #[derive(Clone, Copy)]
@@ -18,6 +21,8 @@ pub(super) struct Place {
     bits: Option<BitField>,
     /// The way to it passes through a union or a cast, so its type says nothing about aliasing.
     punned: bool,
+    /// It is volatile, or is part of something that is.
+    volatile: bool,
     /// The innermost structure member on the way to it.
     member: Option<Member>,
 }
@@ -36,6 +41,7 @@ impl Place {
             ty,
             bits: None,
             punned: ty.may_alias,
+            volatile: ty.has(Qualifiers::VOLATILE),
             member: None,
         }
     }
@@ -51,7 +57,8 @@ impl Place {
             Storage::Memory(address, start) => Storage::Memory(address, start.wrapping_add(offset)),
             register => register,
         };
-        Place { storage, ty, bits, punned: self.punned || ty.may_alias, ..self }
+        let volatile = self.volatile || ty.has(Qualifiers::VOLATILE);
+        Place { storage, ty, bits, punned: self.punned || ty.may_alias, volatile, ..self }
     }
 }
 
@@ -92,10 +99,15 @@ impl FunctionLowering<'_, '_> {
         let types = &self.unit.types;
         let fields = types.fields(record);
         let field = &fields[index];
-        // Programs carve other objects out of a trailing array of bytes.
-        let is_arena = index + 1 == fields.len()
-            && types.is_array(ty)
-            && types.size_of(types.innermost_element(ty)) == 1;
+        // An array of no elements marks the place of what follows it. A trailing one of one element
+        // or of bytes stands for more memory, out of which programs carve other objects.
+        let is_arena = match types.kind(ty) {
+            Kind::Array(_, Length::Unknown | Length::Fixed(0)) => true,
+            Kind::Array(_, length) if index + 1 == fields.len() => {
+                length == Length::Fixed(1) || types.size_of(types.innermost_element(ty)) == 1
+            }
+            _ => false,
+        };
         let identity = u16::try_from(record.index()).ok().zip(u16::try_from(field.offset).ok());
         let mut place = outer.inner(field.offset, ty, field.bits);
         place.punned |= types[record].is_union || types[record].may_alias;
@@ -108,7 +120,7 @@ impl FunctionLowering<'_, '_> {
     fn pointee(&mut self, pointer: ExprId, ty: Type) -> Place {
         let unit = self.unit;
         let (start, displacement) = match unit[pointer].kind {
-            ExprKind::Binary(Binary::Add, _, start, bytes) => (start, Some(bytes)),
+            ExprKind::Binary(Binary::Add, Overflow::InBounds, start, bytes) => (start, Some(bytes)),
             _ => (pointer, None),
         };
         let mut place = match unit[start].kind {
@@ -116,6 +128,8 @@ impl FunctionLowering<'_, '_> {
             ExprKind::AddressOf(array) if unit.types.is_array(unit.ty(array)) => {
                 let mut element = self.place(array).inner(0, ty, None);
                 element.punned |= !unit.types.pointee(unit.ty(start)).is_some_and(|it| it.is(ty));
+                // A cast may have taken the qualifier away.
+                element.volatile = ty.has(Qualifiers::VOLATILE);
                 element
             }
             _ => Place::at(self.value(start), ty),
@@ -128,7 +142,9 @@ impl FunctionLowering<'_, '_> {
         let start = self.address(&place);
         let start = self.held_across(start, bytes);
         let bytes = self.value(bytes);
-        Place { storage: Storage::Memory(self.code.binary(Binary::Add, start, bytes), 0), ..place }
+        let add = Op::Binary(Binary::Add, Overflow::InBounds);
+        let address = self.code.compute(flow::Type::POINTER, add, &[start, bytes]);
+        Place { storage: Storage::Memory(address, 0), ..place }
     }
 
     /// Whether `pointer` is the address of an object, visibly cast to another type. gcc forgives
@@ -171,7 +187,7 @@ impl FunctionLowering<'_, '_> {
 
     fn access(&self, place: &Place) -> Access {
         let types = &self.unit.types;
-        let volatile = place.ty.has(Qualifiers::VOLATILE);
+        let volatile = place.volatile;
         if place.punned || !self.options.strict_aliasing {
             return Access { volatile, ..Access::ANY };
         }
@@ -209,10 +225,12 @@ impl FunctionLowering<'_, '_> {
         match (self.unit.types.machine(place.ty), place.bits) {
             (Some(ty), Some(bits)) => self.load_bits(place, address, bits, ty),
             (Some(ty), None) => self.code.compute(ty, Op::Load(self.access(place)), &[address]),
-            (None, _) => {
-                self.expose_if_volatile(place, address);
-                address
+            (None, _) if self.has_volatile_part(place) => {
+                let copy = self.temporary(place.ty);
+                self.copy_volatile(copy, address, place.ty, false);
+                copy
             }
+            (None, _) => address,
         }
     }
 
@@ -227,17 +245,34 @@ impl FunctionLowering<'_, '_> {
             (Some(_), None) => {
                 self.code.append(None, Op::Store(self.access(place)), &[address, value])
             }
-            (None, _) => {
-                self.code.copy_memory(address, value, self.unit.types.size_of(place.ty));
-                self.expose_if_volatile(place, address);
+            (None, _) if self.has_volatile_part(place) => {
+                self.copy_volatile(address, value, place.ty, true)
             }
+            (None, _) => self.code.copy_memory(address, value, self.unit.types.size_of(place.ty)),
         }
     }
 
-    /// Block copies cannot be marked volatile; a barrier keeps them from being moved or dropped.
-    fn expose_if_volatile(&mut self, place: &Place, address: Reg) {
-        if self.unit.types.has_qualified_part(place.ty, Qualifiers::VOLATILE) {
-            self.code.append(None, Op::Intrinsic(Intrinsic::Barrier), &[address]);
+    fn has_volatile_part(&self, place: &Place) -> bool {
+        place.volatile || self.unit.types.has_qualified_part(place.ty, Qualifiers::VOLATILE)
+    }
+
+    /// Copies an aggregate to volatile memory if `writes` holds, and otherwise from it.
+    fn copy_volatile(&mut self, to: Reg, from: Reg, ty: Type, writes: bool) {
+        let size = self.unit.types.size_of(ty);
+        if size > LARGEST_COPY_BY_WORDS {
+            // A block copy cannot be marked, so barriers keep it from being moved or dropped.
+            self.code.append(None, Op::Intrinsic(Intrinsic::Barrier), &[from]);
+            self.code.copy_memory(to, from, size);
+            return self.code.append(None, Op::Intrinsic(Intrinsic::Barrier), &[to]);
+        }
+        let access = |volatile| Access { volatile, ..Access::ANY };
+        let mut offset = 0;
+        while offset < size {
+            let piece = piece_type(1 << (size - offset).min(8).ilog2());
+            let [to, from] = [to, from].map(|start| self.code.offset(start, offset));
+            let word = self.code.compute(piece, Op::Load(access(!writes)), &[from]);
+            self.code.append(None, Op::Store(access(writes)), &[to, word]);
+            offset += u64::from(piece.bytes());
         }
     }
 

@@ -32,7 +32,10 @@ impl FunctionLowering<'_, '_> {
             }
             Stmt::Loop(ref details) => with_stack(|| self.repeat(details)),
             Stmt::Switch(ref details) => with_stack(|| self.switch(details)),
-            Stmt::Label(label) => self.enter_label(label),
+            Stmt::Label(label) => {
+                self.enter_label(label);
+                self.rebuild_cleanup_list(self.unit.labels[label].region);
+            }
             _ if !self.code.is_reachable() => {}
             Stmt::Expr(expr) => self.discard(expr),
             Stmt::Initialize(local, ref initializer) => {
@@ -59,6 +62,7 @@ impl FunctionLowering<'_, '_> {
                 self.code.pos = pos;
                 self.return_from(value, region);
             }
+            Stmt::PushCleanup(region) => self.push_cleanup(region),
             Stmt::Leave(inner, outer) => self.leave(inner, outer),
             Stmt::Assembly(ref assembly) => self.assembly(assembly),
             Stmt::Refused(pos, message) => _ = self.module.diagnostics.error(pos, message),
@@ -79,8 +83,11 @@ impl FunctionLowering<'_, '_> {
     }
 
     fn leave(&mut self, inner: Option<RegionId>, outer: Option<RegionId>) {
-        for action in self.unit.regions_between(inner, outer).filter_map(|region| region.on_exit) {
-            self.discard(action);
+        for region in self.unit.regions_between(inner, outer) {
+            if region.cleanup.is_some() {
+                self.set_cleanup_list(region.parent);
+            }
+            region.on_exit.into_iter().for_each(|action| self.discard(action));
         }
     }
 

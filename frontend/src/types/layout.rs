@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 use vsdgc_syntax::Name;
 
+use super::microsoft::Units;
 use super::{Kind, Length, Qualifiers, Type, Types};
 
 /// The members and dimensions of a complete structure or union.
@@ -93,6 +94,19 @@ pub(crate) struct FieldRequest {
     pub(crate) packed: bool,
 }
 
+impl FieldRequest {
+    pub(super) fn is_packed(&self, packing: Packing) -> bool {
+        self.packed || packing.packed
+    }
+
+    /// The size of the integer that the member is, if it is a bit-field that fills an aligned one
+    /// when it starts at `bit`. gcc then treats it as that integer.
+    fn as_integer(&self, packing: Packing, bit: u128) -> Option<u32> {
+        let width = self.width.filter(|&width| width.is_power_of_two() && width >= 8)?;
+        (bit.is_multiple_of(width.into()) && !self.is_packed(packing)).then_some(width / 8)
+    }
+}
+
 /// What applies to all the members of a record.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Packing {
@@ -103,6 +117,15 @@ pub(crate) struct Packing {
     pub(crate) limit: Option<u32>,
     /// The `aligned` attribute.
     pub(crate) alignment: Option<u32>,
+    /// Bit-fields are placed by Microsoft's rules.
+    pub(crate) microsoft: bool,
+}
+
+impl Packing {
+    /// As much of a member's `alignment` as `#pragma pack` allows.
+    pub(super) fn limited(self, alignment: u32) -> u32 {
+        alignment.min(self.limit.unwrap_or(u32::MAX))
+    }
 }
 
 impl Types {
@@ -147,9 +170,21 @@ impl Types {
         // Positions are in bits.
         let (mut next, mut end) = (0u128, 0u128);
         let mut run: Option<Run> = None;
+        let mut units = packing.microsoft.then(Units::default);
         for request in requests {
+            let whole = request.as_integer(packing, if packing.is_union { 0 } else { next });
+            let request = &FieldRequest { alignment: request.alignment.max(whole), ..*request };
             let alignment = self.member_alignment(request, packing);
-            let start = if packing.is_union { 0 } else { self.place(request, packing, next) };
+            layout.alignment = layout.alignment.max(match &units {
+                Some(units) => units.alignment(self, request, packing),
+                None if request.name.is_none() && request.width.is_some() => 1,
+                None => alignment,
+            });
+            let start = match &mut units {
+                _ if packing.is_union => 0,
+                Some(units) => units.place(self, request, packing, next),
+                None => self.place(request, packing, next),
+            };
             next = start + request.width.map_or(self.bits_of(request.ty), u128::from);
             end = end.max(next);
             let mut offset = saturate(start / 8);
@@ -161,47 +196,43 @@ impl Types {
             }
             let bits = request.width.map(|width| {
                 offset = run.get_or_insert(Run { first: layout.fields.len(), offset }).offset;
-                let is_whole =
-                    width.is_power_of_two() && width >= 8 && start.is_multiple_of(width.into());
-                let is_integer = packing.is_union || is_whole && !request.packed && !packing.packed;
+                let is_integer = packing.is_union || request.as_integer(packing, start).is_some();
                 let start = (start - u128::from(offset) * 8) as u32;
                 BitField { start, width, run_size: 0, is_integer }
             });
-            if request.name.is_some() || bits.is_none() {
-                layout.alignment = layout.alignment.max(alignment);
-            }
             let field = Field { name: request.name, ty: request.ty, offset, alignment, bits };
             self.add_field(&mut layout, field);
         }
+        end = end.max(units.map_or(0, |units| units.end()));
         layout.size = saturate(end.div_ceil(8).next_multiple_of(layout.alignment.into()));
         close_run(&mut layout.fields, run, layout.size);
         layout
     }
 
-    fn bits_of(&self, ty: Type) -> u128 {
+    pub(super) fn bits_of(&self, ty: Type) -> u128 {
         u128::from(self.size_of(ty)) * 8
     }
 
-    fn member_alignment(&self, request: &FieldRequest, packing: Packing) -> u32 {
+    pub(super) fn member_alignment(&self, request: &FieldRequest, packing: Packing) -> u32 {
         // For a bit-field, gcc lets the pragma override the attribute.
         let overridden = request.width.is_some() && packing.limit.is_some();
-        let packed = (request.packed || packing.packed) && !overridden;
+        let packed = request.is_packed(packing) && !overridden;
         let natural = if packed { 1 } else { self.align_of(request.ty) };
-        natural.max(request.alignment.unwrap_or(1)).min(packing.limit.unwrap_or(u32::MAX))
+        packing.limited(natural.max(request.alignment.unwrap_or(1)))
     }
 
     /// The first bit at or after `next` at which a member of a structure may start.
     fn place(&self, request: &FieldRequest, packing: Packing, next: u128) -> u128 {
-        let align = |bit: u128, bytes: u32| bit.next_multiple_of(u128::from(bytes) * 8);
         let natural = self.align_of(request.ty);
         let width = match request.width {
             None => return align(next, self.member_alignment(request, packing)),
             Some(0) => return align(next, natural.max(request.alignment.unwrap_or(1))),
             Some(width) => u128::from(width),
         };
-        let limit = packing.limit.unwrap_or(u32::MAX);
-        let start = request.alignment.map_or(next, |asked| align(next, asked.min(limit)));
-        let may_straddle = request.packed || packing.packed || packing.limit.is_some();
+        let start = request.alignment.map_or(next, |asked| align(next, packing.limited(asked)));
+        let may_straddle = request.is_packed(packing)
+            || packing.limit.is_some()
+            || request.as_integer(packing, next).is_some();
         // It may touch no more units of its type's alignment than fit in its type.
         let unit = u128::from(natural) * 8;
         let straddles = (start % unit + width).div_ceil(unit) > self.bits_of(request.ty) / unit;
@@ -235,6 +266,11 @@ fn close_run(fields: &mut [Field], run: Option<Run>, end: u64) {
     for bits in fields[run.first..].iter_mut().filter_map(|field| field.bits.as_mut()) {
         bits.run_size = (end - run.offset).try_into().unwrap_or(u32::MAX);
     }
+}
+
+/// The first position at or after `bit` that is a multiple of `bytes`.
+pub(super) fn align(bit: u128, bytes: u32) -> u128 {
+    bit.next_multiple_of(u128::from(bytes) * 8)
 }
 
 fn saturate(bytes: u128) -> u64 {

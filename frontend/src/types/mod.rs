@@ -7,6 +7,7 @@
 mod classify;
 mod display;
 mod layout;
+mod microsoft;
 mod relations;
 mod scalar;
 
@@ -190,13 +191,23 @@ pub(crate) struct Record {
     /// As a parameter, the union accepts an argument for any of its members.
     pub(crate) transparent: bool,
     pub(crate) may_alias: bool,
+    /// The `designated_init` attribute.
+    pub(crate) needs_designators: bool,
     /// Absent while the type is incomplete.
     pub(crate) layout: Option<Layout>,
 }
 
 impl Record {
     pub(crate) fn incomplete(tag: Option<Name>, is_union: bool) -> Record {
-        Record { tag, typedef: None, is_union, transparent: false, may_alias: false, layout: None }
+        Record {
+            tag,
+            typedef: None,
+            is_union,
+            transparent: false,
+            may_alias: false,
+            needs_designators: false,
+            layout: None,
+        }
     }
 }
 

@@ -71,7 +71,8 @@ impl Types {
     }
 
     /// The type that holds all that two compatible types say.
-    pub(crate) fn composite(&mut self, left: Type, right: Type) -> Type {
+    pub(crate) fn composite(&mut self, mut left: Type, right: Type) -> Type {
+        left.may_alias |= right.may_alias;
         if left.is(right) {
             return left;
         }

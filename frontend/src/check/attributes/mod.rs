@@ -11,6 +11,7 @@ use std::rc::Rc;
 use vsdgc_flow::{Complaint, Effects, Inlining, Pos};
 use vsdgc_syntax::ast::{self, Ident};
 
+pub(super) use inquiries::{Subject, Written};
 pub(super) use optimize::Tuning;
 use table::Treatment;
 pub(super) use table::exists;
@@ -54,20 +55,6 @@ pub(super) struct Attributes {
     pub(super) written: Written,
 }
 
-/// The names of the attributes that something was declared with.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Written(table::Set);
-
-impl Written {
-    pub(super) fn add(&mut self, other: Written) {
-        self.0 |= other.0;
-    }
-
-    pub(super) fn has(self, name: &str) -> bool {
-        self.0 != 0 && self.0 & table::set_of(name) != 0
-    }
-}
-
 impl Checker<'_> {
     /// Adds what `list` says to `attributes`.
     pub(super) fn attributes(&mut self, list: &[ast::Attribute], attributes: &mut Attributes) {
@@ -85,7 +72,7 @@ impl Checker<'_> {
             }
             return Ok(());
         };
-        all.written.add(Written(entry.alone));
+        self.note_written(attribute, entry.alone, &mut all.written)?;
         match entry.treatment {
             Treatment::Implemented => self.apply(name, attribute, all)?,
             Treatment::MostlyHarmless if name == "target" => self.check_target(attribute)?,

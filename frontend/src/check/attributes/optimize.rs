@@ -10,7 +10,8 @@ use crate::{AutomaticValue, Options};
 
 /// The options for single functions that would change their meaning, and are not implemented.
 /// The rest of those that [`Options::switch`] does not know only steer gcc's optimizer.
-const UNSUPPORTED: [&str; 11] = [
+const UNSUPPORTED: [&str; 12] = [
+    "no-delete-null-pointer-checks",
     "non-call-exceptions",
     "pack-struct",
     "patchable-function-entry",

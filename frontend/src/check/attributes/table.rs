@@ -83,3 +83,20 @@ pub(in crate::check) fn exists(name: &str) -> bool {
     find(name)
         .is_some_and(|it| matches!(it.treatment, Treatment::Implemented | Treatment::Harmless))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manual_lists_the_same_attributes() {
+        let manual = include_str!("../../../../docs/attributes.md");
+        let rows: Vec<&str> = manual.lines().filter(|it| it.starts_with('|')).skip(2).collect();
+        for (row, (treatment, names)) in rows.iter().zip(TABLE) {
+            let listed: Vec<&str> = row.split('`').skip(1).step_by(2).collect();
+            assert_eq!(listed.join(" "), names);
+            assert!(listed.iter().all(|name| find(name).unwrap().treatment == treatment));
+        }
+        assert!(rows.len() >= TABLE.len());
+    }
+}

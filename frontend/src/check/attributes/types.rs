@@ -86,12 +86,7 @@ impl Checker<'_> {
     }
 
     /// `ty` with the attributes that a typedef or a type name gives to the type itself.
-    pub(in crate::check) fn attributed_type(
-        &mut self,
-        mut ty: Type,
-        attributes: &Attributes,
-    ) -> Type {
-        ty.may_alias |= attributes.may_alias;
+    pub(in crate::check) fn attributed_type(&mut self, ty: Type, attributes: &Attributes) -> Type {
         if let Some(record) = self.types().as_record(ty) {
             self.unit.types[record].transparent |= attributes.transparent_union;
         }

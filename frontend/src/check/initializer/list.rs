@@ -5,10 +5,10 @@ use vsdgc_syntax::ast::{
     self, Designator, ExprKind as Syntax, InitializerItem, InitializerList, UnaryOp,
 };
 
-use vsdgc_flow::with_stack;
+use vsdgc_flow::{Pos, with_stack};
 
 use super::values::{Cursor, Object, Values, elements};
-use crate::check::warnings::CONSTRAINT;
+use crate::check::warnings::{CONSTRAINT, DESIGNATED_INIT};
 use crate::check::{Checked, Checker, Reported};
 use crate::limits;
 use crate::tree::{ExprId, InitializerEntry};
@@ -29,6 +29,13 @@ fn is_string(mut syntax: &ast::Expr) -> bool {
         syntax = inner;
     }
     matches!(syntax.kind, Syntax::String(_))
+}
+
+fn position_of(item: &InitializerItem) -> Pos {
+    match item.value {
+        ast::Initializer::Expr(syntax) => syntax.pos,
+        ast::Initializer::List(list) => list.pos,
+    }
 }
 
 /// The value of an item that is an integer constant, or a negated one of signed type.
@@ -80,10 +87,17 @@ impl Checker<'_> {
             return Ok(());
         }
         let mut path = vec![Cursor { aggregate: object, index: 0 }];
+        let needs_designators =
+            self.types().as_record(object.ty).is_some_and(|it| self.types()[it].needs_designators);
         let mut outcome = Ok(());
         for item in list.items {
             if values.entries.len() as u64 > limits::INITIALIZER_VALUES {
                 return outcome;
+            }
+            if needs_designators && item.designators.is_empty() {
+                let message =
+                    format!("{} should be initialized with designators", self.show(object.ty));
+                self.warn(DESIGNATED_INIT, position_of(item), message);
             }
             outcome = self.item(item, &mut path, values).and(outcome);
             outcome = outcome.and_then(|()| self.require_room_for(0, values));
@@ -143,11 +157,7 @@ impl Checker<'_> {
     }
 
     fn warn_of_excess(&mut self, item: &InitializerItem) {
-        let pos = match item.value {
-            ast::Initializer::Expr(syntax) => syntax.pos,
-            ast::Initializer::List(list) => list.pos,
-        };
-        self.warn(CONSTRAINT, pos, "excess elements in initializer");
+        self.warn(CONSTRAINT, position_of(item), "excess elements in initializer");
     }
 
     fn item(

@@ -3,10 +3,11 @@
 use super::combinators::{
     Cursor, Grammar, Rule, expect, identifier, keyword, production, rule, token, token_as,
 };
+use super::declarator::type_name;
 use super::expression::assignment;
 use super::state::State;
 use crate::Name;
-use crate::ast::{Attribute, Expr, ExprKind, Ident};
+use crate::ast::{Attribute, Expr, ExprKind, Ident, TypeOrExpr};
 use crate::diagnostics::warnings;
 use crate::keyword::{Keyword, attribute_name, is_standard_attribute};
 use crate::token::{Kind, Token};
@@ -45,6 +46,28 @@ fn attribute_specifier<'a>() -> Rule<'a, Vec<Option<Attribute<'a>>>> {
             entries(standard_attribute())
                 .delimited_by(twice(Kind::LeftBracket), twice(Kind::RightBracket)),
         )))
+    })
+}
+
+/// `"__builtin_has_attribute" "(" (type-name | assignment) "," word arguments? ")"`. The tree has it
+/// as the call `__builtin_has_attribute(sizeof operand, word(arguments))`.
+pub(super) fn attribute_inquiry<'a>() -> Rule<'a, ExprKind<'a>> {
+    rule(|input| {
+        let operand = choice((
+            type_name().when(State::starts_type_name).map(TypeOrExpr::Type),
+            assignment().map(TypeOrExpr::Expr),
+        ));
+        let attribute = word().required("an attribute").then(arguments());
+        let operands = operand.then_ignore(expect(Kind::Comma)).then(attribute).parenthesized();
+        let (builtin, (operand, (attribute, arguments))) =
+            input.parse(identifier().then(operands))?;
+        let state = input.state();
+        let named = |Ident { name, pos }| state.expr(ExprKind::Name(name), pos);
+        let arguments = [
+            Expr { kind: ExprKind::Sizeof(operand), pos: builtin.pos },
+            Expr { kind: ExprKind::Call(named(attribute), arguments), pos: attribute.pos },
+        ];
+        Ok(ExprKind::Call(named(builtin), state.list(&arguments)))
     })
 }
 

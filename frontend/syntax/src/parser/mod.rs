@@ -18,6 +18,7 @@ mod declarator;
 mod expression;
 mod initializer;
 mod lookahead;
+mod pragmas;
 mod primary;
 mod recovery;
 mod scopes;
@@ -68,7 +69,10 @@ fn external<'a>() -> Rule<'a, Option<External<'a>>> {
             _ if !input.looks_at(State::starts_external) => return input.fault("a declaration"),
             _ => match input.parse(declaration_or_function())? {
                 Declared::Declaration(declaration) => ExternalKind::Declaration(declaration),
-                Declared::Function(function) => ExternalKind::Function(function),
+                Declared::Function(function) => {
+                    let span = index..input.index();
+                    ExternalKind::Function(input.state().under_pragmas(function, span))
+                }
             },
         };
         Ok(Some(External { kind, visibility: input.state().tokens.visibility.at(index) }))

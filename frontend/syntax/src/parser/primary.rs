@@ -1,5 +1,6 @@
 //! Primary expressions (C17 6.5.1), and the builtins that look like calls but take types.
 
+use super::attribute::attribute_inquiry;
 use super::combinators::{
     Cursor, Grammar, Rule, expect, here, identifier, keyword, known_token, production, rule, token,
 };
@@ -31,6 +32,9 @@ pub(super) fn primary<'a>() -> Rule<'a, Node<'a>> {
                 | Keyword::Offsetof
                 | Keyword::TypesCompatible,
             ) => input.parse(builtin().one_level_deeper())?,
+            Kind::Identifier if input.state().attribute_inquiry == Some(token.name) => {
+                input.parse(attribute_inquiry().one_level_deeper())?
+            }
             _ => {
                 let Some(kind) = input.state().name_or_constant(token) else {
                     return input.fault("an expression");

@@ -1,5 +1,6 @@
 //! What the parsers share.
 
+use super::pragmas::FloatingState;
 use super::scopes::{Meaning, Scopes};
 use crate::ast::{Expr, ExprKind};
 use crate::token::{Kind, Token};
@@ -21,6 +22,9 @@ pub(super) struct State<'a> {
     pub(super) scopes: Scopes,
     /// The names of attributes as written, and without their underscores.
     pub(super) bare_names: FxHashMap<Name, Name>,
+    /// `__builtin_has_attribute`, if the unit mentions it.
+    pub(super) attribute_inquiry: Option<Name>,
+    pub(super) floating: FloatingState,
     pub(super) unsigned_char: bool,
     /// How many constructs that count toward the nesting limit are open.
     pub(super) depth: usize,
@@ -48,6 +52,8 @@ impl<'a> State<'a> {
             visible: &tokens.list,
             fault: None,
             arena,
+            attribute_inquiry: session.names.find("__builtin_has_attribute"),
+            floating: FloatingState::default(),
             names: std::mem::replace(&mut session.names, Names::placeholder()),
             diagnostics: std::mem::take(&mut session.diagnostics),
             scopes,

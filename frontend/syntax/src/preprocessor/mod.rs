@@ -27,6 +27,7 @@ mod stream;
 mod substitution;
 
 pub(crate) use output::to_text;
+pub(crate) use pragma::FloatingPragma;
 pub use stream::Tokens;
 pub(crate) use stream::to_tokens;
 

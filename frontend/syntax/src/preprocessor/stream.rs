@@ -5,8 +5,8 @@
 //! from some index of the stream on.
 
 use super::Preprocessor;
+use super::pragma::{FloatingPragma, Pragmas};
 use crate::ast::{Ident, SymbolPragma, Visibility};
-use crate::diagnostics::{PolicyChange, Severity, warnings};
 use crate::keyword::{Keyword, keywords};
 use crate::lexer::utf8_character;
 use crate::literal::Respeller;
@@ -22,10 +22,14 @@ pub struct Tokens {
     pub(crate) pack: Timeline<u8>,
     pub(crate) visibility: Timeline<Visibility>,
     pub(crate) symbol_pragmas: Vec<SymbolPragma>,
+    /// The words of every `#pragma GCC optimize` in force, with commas between them.
+    pub(crate) optimize: Timeline<Ident>,
+    /// The standard's pragmas, each with the index of the token that follows it.
+    pub(crate) floating_pragmas: Vec<(usize, FloatingPragma)>,
 }
 
 /// The values that a setting takes along the stream, each with the index from which it holds.
-pub(crate) struct Timeline<T>(Vec<(usize, Option<T>)>);
+pub(crate) struct Timeline<T>(pub(super) Vec<(usize, Option<T>)>);
 
 impl<T> Default for Timeline<T> {
     fn default() -> Self {
@@ -124,128 +128,5 @@ impl Preprocessor<'_> {
             None => _ = error.help("outside comments and literals, the source must be UTF-8"),
             _ => {}
         }
-    }
-}
-
-/// What the pragmas so far have said.
-#[derive(Default)]
-struct Pragmas {
-    tokens: Tokens,
-    /// The stack of `#pragma pack(push, label)`.
-    saved_packs: Vec<(Option<String>, Option<u8>)>,
-    visibilities: Vec<Visibility>,
-}
-
-impl Pragmas {
-    /// Takes in a pragma that stands before the token at `index`.
-    fn interpret(&mut self, preprocessor: &mut Preprocessor<'_>, pragma: Token, index: usize) {
-        let (tokens, words) = preprocessor.pragma_words(pragma);
-        let words: Vec<_> = words.iter().map(String::as_str).collect();
-        let diagnostics = &mut *preprocessor.diagnostics;
-        let understood = match words[..] {
-            ["pack", "(", ref arguments @ .., ")"] => self.pack(arguments, index),
-            ["GCC", "visibility", ref arguments @ ..] => self.visibility(arguments, index),
-            ["GCC", "diagnostic", ref arguments @ ..] => policy_change(arguments).map(|change| {
-                preprocessor.sources.policy_changes.push((pragma.pos, change.clone()));
-                diagnostics.policy_changes.push((index, change));
-            }),
-            ["weak" | "redefine_extname", ..] => {
-                symbol_pragma(&words, &tokens).map(|pragma| self.tokens.symbol_pragmas.push(pragma))
-            }
-            ["scalar_storage_order", "big", ..] => {
-                diagnostics.error(pragma.pos, "'#pragma scalar_storage_order' is not supported");
-                return;
-            }
-            ["pack", ..] => None,
-            []
-            | ["GCC" | "STDC" | "message" | "region" | "endregion" | "scalar_storage_order", ..] => {
-                return;
-            }
-            _ => {
-                let message =
-                    format!("ignoring '#pragma {}'", preprocessor.names.lossy(pragma.name));
-                diagnostics.warning(warnings::UNKNOWN_PRAGMAS, pragma.pos, message);
-                return;
-            }
-        };
-        if understood.is_none() {
-            let message =
-                format!("ignoring malformed '#pragma {}'", preprocessor.names.lossy(pragma.name));
-            diagnostics.warning(warnings::PRAGMAS, pragma.pos, message);
-        }
-    }
-
-    /// `()`, `(n)`, `(push [, label] [, n])` or `(pop [, label])`
-    fn pack(&mut self, arguments: &[&str], index: usize) -> Option<()> {
-        let current = self.tokens.pack.at(index);
-        let is_number = |word: &&str| word.starts_with(|first: char| first.is_ascii_digit());
-        let label = arguments
-            .iter()
-            .skip(1)
-            .find(|word| **word != "," && !is_number(word))
-            .map(|label| label.to_string());
-        let alignment = match arguments.iter().copied().find(is_number).map(str::parse::<u8>) {
-            None => None,
-            Some(Ok(0)) => Some(None),
-            Some(Ok(bytes @ (1 | 2 | 4 | 8 | 16))) => Some(Some(bytes)),
-            Some(_) => return None,
-        };
-        let new = match arguments {
-            [] => None,
-            ["push", ..] => {
-                self.saved_packs.push((label, current));
-                alignment.unwrap_or(current)
-            }
-            ["pop", ..] => {
-                let labelled = self
-                    .saved_packs
-                    .iter()
-                    .rposition(|(saved, _)| label.is_some() && *saved == label);
-                let depth = labelled.or(self.saved_packs.len().checked_sub(1))?;
-                self.saved_packs.drain(depth..).next()?.1
-            }
-            [_] => alignment?,
-            _ => return None,
-        };
-        self.tokens.pack.0.push((index, new));
-        Some(())
-    }
-
-    fn visibility(&mut self, arguments: &[&str], index: usize) -> Option<()> {
-        match arguments {
-            ["push", "(", "default", ")"] => self.visibilities.push(Visibility::Default),
-            ["push", "(", "hidden", ")"] => self.visibilities.push(Visibility::Hidden),
-            ["push", "(", "internal", ")"] => self.visibilities.push(Visibility::Internal),
-            ["push", "(", "protected", ")"] => self.visibilities.push(Visibility::Protected),
-            ["pop"] => _ = self.visibilities.pop()?,
-            _ => return None,
-        }
-        self.tokens.visibility.0.push((index, self.visibilities.last().copied()));
-        Some(())
-    }
-}
-
-fn policy_change(arguments: &[&str]) -> Option<PolicyChange> {
-    let (severity, option) = match arguments {
-        ["push"] => return Some(PolicyChange::Push),
-        ["pop"] => return Some(PolicyChange::Pop),
-        ["ignored", option] => (Severity::Ignored, option),
-        ["warning", option] => (Severity::Warning, option),
-        ["error", option] => (Severity::Error, option),
-        _ => return None,
-    };
-    Some(PolicyChange::Set(option.strip_prefix("\"-W")?.strip_suffix('"')?.to_owned(), severity))
-}
-
-fn symbol_pragma(words: &[&str], tokens: &[Token]) -> Option<SymbolPragma> {
-    let ident = |index: usize| {
-        let Token { kind, name, pos, .. } = tokens[index];
-        (kind == Kind::Identifier).then_some(Ident { name, pos })
-    };
-    match words {
-        ["weak", _] => Some(SymbolPragma::Weak(ident(1)?)),
-        ["weak", _, "=", _] => Some(SymbolPragma::WeakAlias(ident(1)?, ident(3)?)),
-        ["redefine_extname", _, _] => Some(SymbolPragma::Rename(ident(1)?, ident(2)?)),
-        _ => None,
     }
 }

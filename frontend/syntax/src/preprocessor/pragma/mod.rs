@@ -3,6 +3,12 @@
 //! `#pragma` and `_Pragma` both become one [`Kind::Pragma`] token, which takes effect when it comes
 //! out of all macros. Those not handled here go on to the text of `-E` or to the parser's stream.
 
+mod settings;
+mod table;
+
+pub(crate) use settings::FloatingPragma;
+pub(super) use settings::Pragmas;
+
 use super::Preprocessor;
 use super::output::{Event, Transition};
 use crate::diagnostics::warnings;
