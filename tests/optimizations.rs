@@ -3,6 +3,8 @@
 
 #[path = "optimizations/control.rs"]
 mod control;
+#[path = "optimizations/floating.rs"]
+mod floating;
 #[path = "optimizations/loops.rs"]
 mod loops;
 #[path = "optimizations/memory.rs"]

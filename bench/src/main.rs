@@ -12,7 +12,7 @@ use std::process::{Command, ExitCode};
 use clap::{Args, Parser, Subcommand};
 use vsdgc_bench::{Compiler, Result, bench_directory};
 
-use experiments::{Laboratory, ablation, compare, podze, pressure, scaling};
+use experiments::{Laboratory, ablation, compare, frames, podze, pressure, scaling};
 
 /// Measures vsdgc. With no subcommand, compares it with gcc and clang.
 #[derive(Parser)]
@@ -35,6 +35,8 @@ enum Experiment {
     Podze(podze::Options),
     /// Stack traffic in high-pressure kernels, with and without scheduling for pressure
     Pressure,
+    /// The sizes of the real programs' stack frames, beside gcc's
+    Frames,
 }
 
 #[derive(Args)]
@@ -82,6 +84,7 @@ fn run(cli: Cli) -> Result<()> {
         Some(Experiment::Ablation(options)) => ablation::run(&laboratory, &options),
         Some(Experiment::Scaling(options)) => scaling::run(&laboratory, &options),
         Some(Experiment::Podze(options)) => podze::run(&laboratory, &options),
+        Some(Experiment::Frames) => frames::run(&laboratory),
         Some(Experiment::Pressure) => pressure::run(&laboratory),
     }?;
     laboratory.verdict()

@@ -24,6 +24,30 @@ fn a_loop_that_never_ends_is_not_dead() {
 }
 
 #[test]
+fn a_loop_is_dead_only_if_its_counter_must_reach_the_bound() {
+    let example = |header: &str, bound: i32| {
+        Example::new(&format!("int f(unsigned n) {{ for ({header}) {{}} return 1; }}"))
+            .given([bound])
+    };
+    for header in [
+        "unsigned k = 0; k != n; k += 3",
+        "unsigned k = 0; k < n; k++",
+        "unsigned k = n; k < 1000; k += 4",
+        "int k = 0; k <= (int)n; k += 2",
+    ] {
+        assert!(example(header, 300).run().count(Branches) <= 1, "{header}");
+    }
+    for (header, bound) in [
+        ("unsigned k = 0; k != n; k += 2", 3),
+        ("unsigned k = 0; k <= n; k++", -1),
+        ("unsigned k = 0; k < n; k += 1 << 30", -1),
+        ("unsigned char k = 0; k < n; k++", 256),
+    ] {
+        assert_eq!(example(header, bound).run().result(), Err(Stop::Limit), "{header}");
+    }
+}
+
+#[test]
 fn an_unused_load_is_dead_unless_it_is_volatile() {
     for (qualifier, loads) in [("", 0), ("volatile", 1)] {
         Example::new(&format!("int f({qualifier} int *p) {{ int unused = *p; return 0; }}"))

@@ -30,6 +30,44 @@ fn a_stored_value_does_not_pass_a_store_that_may_touch_it() {
 }
 
 #[test]
+fn a_store_that_restores_a_type_stays() {
+    Example::new("int f(int *p, float *q) { int old = *p; *q = 2; *p = old; return 0; }")
+        .given([Array(&[9]), Again])
+        .does(Stores, 2);
+    Example::new("int f(int *p) { int old = *p; p[1] = 2; *p = old; return 0; }")
+        .given([Array(&[9, 9])])
+        .does(Stores, 1);
+}
+
+#[test]
+fn a_store_leaves_a_loop_only_if_it_follows_those_of_other_types() {
+    let stores = |body: &str, expected| {
+        Example::new(&format!(
+            "int f(float *p, int *q, int n) {{ do {{ {body} }} while (--n); return 0; }}"
+        ))
+        .given([Array(&[0]), Array(&[0, 0, 0, 0]), Int(4)])
+        .does(Stores, expected);
+    };
+    stores("q[n - 1] = n; *p = n;", 5);
+    stores("*p = n; q[n - 1] = n;", 8);
+}
+
+#[test]
+fn only_pointer_arithmetic_stays_in_its_object() {
+    let loads = |address: &str, expected| {
+        Example::new(&format!(
+            "int a[4], b[4]; int f(long i) {{ b[0] = 1; *({address}) = 2; return b[0]; }}"
+        ))
+        .given([0])
+        .does(Loads, expected);
+    };
+    loads("a + i", 0);
+    loads("(int *)((long)a + 4)", 0);
+    loads("(int *)((long)a + i)", 1);
+    loads("(int *)((long)a / (i + 1) * (i + 1))", 1);
+}
+
+#[test]
 fn values_stored_in_both_arms_are_forwarded_as_a_choice() {
     Example::new("int f(int *p, int c) { if (c) *p = effect(1); else *p = 2; return *p + 10; }")
         .given([Array(&[0]), Int(0)])

@@ -3,6 +3,7 @@
 
 mod calls;
 mod control;
+mod frames;
 mod interpreter;
 mod memory;
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod ablation;
 pub(crate) mod compare;
+pub(crate) mod frames;
 pub(crate) mod podze;
 pub(crate) mod pressure;
 pub(crate) mod scaling;

@@ -34,12 +34,15 @@ pub enum Callee {
 /// [`Terminator::Unreachable`](crate::Terminator::Unreachable).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Effects {
-    /// Computes its result from its arguments and returns, whatever they are, as `sin` does.
+    /// Computes its result from its arguments and returns, whatever they are, as `abs` does.
     Total,
     /// Computes its result from its arguments, but may trap or loop: it may be shared or dropped,
     /// but never run where the program would not have run it.
     Const,
-    /// Like `Const`, but may also read memory.
+    /// Like `Const`, but may also raise floating exceptions and consult the rounding mode, so it
+    /// keeps its place among the calls that may test or set those.
+    Raises,
+    /// Like `Raises`, but may also read memory.
     Reads,
     /// Writes no memory, but has to run, because it may never return.
     Diverges,

@@ -1,6 +1,6 @@
 //! Operations. The flow graph and the VSDG share this vocabulary.
 
-use crate::{Access, AssemblyId, Call, SignatureId, SlotId, SymbolId};
+use crate::{Access, AssemblyId, Call, Effects, SignatureId, SlotId, SymbolId};
 
 /// What an instruction or a node does. Operands are listed in each variant's description.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -45,6 +45,9 @@ impl Op {
     /// Whether, for some types, the operation may raise a floating exception.
     pub fn may_raise(self) -> bool {
         use {Binary::*, Convert::*};
+        if let Op::Call(call) = self {
+            return call.effects == Effects::Raises;
+        }
         matches!(
             self,
             Op::Binary(FAdd | FSub | FMul | FDiv, _)

@@ -121,8 +121,10 @@ impl Forwarding<'_> {
         let survivor = |&known: &Known| {
             let change = match (&known.location, rebuild.new.kind(known.value)) {
                 (Some(location), _) => self.aliases.change(&writes, location),
-                _ if rebuild.new.is_floating(known.value) && writes.escaped => Overlap::Possible,
-                (None, Kind::Anchored(op)) if !matches!(op, Op::Call(_)) => Overlap::None,
+                _ if rebuild.new.is_floating(known.value) && !writes.escaped => Overlap::None,
+                (None, Kind::Anchored(Op::Binary(operator, _))) if operator.may_trap() => {
+                    Overlap::None
+                }
                 (None, _) => Overlap::Possible,
             };
             let aged = known.aged || change == Overlap::Retyped;

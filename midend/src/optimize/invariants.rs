@@ -73,8 +73,9 @@ impl Invariants<'_> {
                     || self.aliases.is_dereferenceable(&location) && !writes.escaped;
                 is_safe && self.aliases.change(writes, &location) != Overlap::Possible
             }
+            _ if old.is_floating(node) => self.certain[state] && !writes.escaped,
             (None, Kind::Anchored(Op::Call(_))) => self.certain[state] && writes.is_empty(),
-            (None, _) => self.certain[state] && !(old.is_floating(node) && writes.escaped),
+            (None, _) => self.certain[state],
         }
     }
 }

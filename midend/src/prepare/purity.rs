@@ -2,7 +2,7 @@
 //! share, move and drop calls and keep memory in registers across them.
 //!
 //! A function that loops or recurses is never taken to return, since that is not proved here. The
-//! running thread and the rounding mode count as memory, since a call may change them.
+//! running thread counts as memory, since a call may move a coroutine to another.
 
 use cranelift_entity::SecondaryMap;
 use vsdgc_flow::{
@@ -82,7 +82,7 @@ fn effects_of(
             call.effects.min(of_callee.max(least_effects(&unit.globals.signatures[call.signature])))
         }
         Op::Symbol(symbol) if unit.globals.symbols[symbol].thread_local => Effects::Reads,
-        _ if rules.rounding && is_pinned(inst, function, rules) => Effects::Reads,
+        _ if is_pinned(inst, function, rules) => Effects::Raises,
         _ => Effects::Const,
     };
     let mut effects = Effects::Const;

@@ -223,7 +223,7 @@ impl<'a> Builder<'a> {
         let anchored = match op {
             Op::Load(_) => true,
             Op::Call(call) if call.effects == Effects::Const => !is_lazy(),
-            Op::Call(call) => call.effects >= Effects::Reads,
+            Op::Call(call) => call.effects > Effects::Const,
             Op::Binary(operator, _) if operator.may_trap() => {
                 let signed = matches!(operator, Binary::SDiv | Binary::SRem);
                 self.as_constant(args[1])

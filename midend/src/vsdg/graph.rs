@@ -292,7 +292,7 @@ impl Graph {
     }
 
     /// Whether `node` is an operation that is anchored for the sake of the floating environment. It
-    /// may be delayed past stores, but not past a call, which may test the flags or set the mode.
+    /// is independent of stores, but not of a call, which may test the flags or set the mode.
     pub fn is_floating(&self, node: NodeId) -> bool {
         matches!(self.kind(node), Kind::Anchored(op) if op.may_raise())
     }

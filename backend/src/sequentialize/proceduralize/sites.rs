@@ -132,7 +132,8 @@ impl<'a> Sites<'a> {
             (Some(&Leaf::Anchored(op, anchor, _)), _)
                 if is_floating || matches!(op, Op::Load(_) | Op::Call(_)) =>
             {
-                let passes = |effect| is_floating && is_plain_store(self.vsdg, effect);
+                let is_read = matches!(op, Op::Load(_) | Op::Call(_));
+                let passes = |effect| !is_read && is_plain_store(self.vsdg, effect);
                 let block = self.sunk_read(anchor, top, passes);
                 report.count(Pass::Sinking, usize::from(block != anchor.block));
                 block

@@ -118,7 +118,7 @@ impl<'a> Aliases<'a> {
             Kind::Effect(Op::Intrinsic(Intrinsic::MemCopy | Intrinsic::MemMove)) => {
                 return self.range(node, 1);
             }
-            Kind::Anchored(op) => matches!(op, Op::Call(_)),
+            Kind::Anchored(op) => matches!(op, Op::Call(call) if call.effects >= Effects::Reads),
             Kind::Effect(Op::Intrinsic(Intrinsic::MemSet | Intrinsic::Prefetch)) => false,
             Kind::Effect(Op::Store(access)) => access.volatile,
             _ => true,
@@ -226,12 +226,16 @@ impl<'a> Independence<'a> {
         Independence(Aliases { graph, globals, settings, loop_writes: SecondaryMap::new() })
     }
 
-    /// Whether `effect` is a store that leaves alone what `load` reads, in the same iteration.
+    /// Whether `effect` is a store that leaves alone what `load` reads, in the same iteration. A
+    /// call may set `errno`, and so is never delayed.
     pub fn commute(&self, load: NodeId, effect: NodeId) -> bool {
         let (read, written) = (self.0.accessed(load), self.0.accessed(effect));
         written.is_some_and(|written| match read {
             Some(read) => self.0.are_disjoint(&read, &written),
-            None => self.0.graph.is_floating(load),
+            None => {
+                let graph = self.0.graph;
+                graph.is_floating(load) && !matches!(graph.kind(load), Kind::Anchored(Op::Call(_)))
+            }
         })
     }
 }
