@@ -17,6 +17,7 @@ macro_rules! embedded {
 }
 
 embedded! {
-    "float.h" "iso646.h" "limits.h" "stdalign.h" "stdarg.h" "stdatomic.h" "stdbool.h"
-    "stdckdint.h" "stddef.h" "stdint.h" "stdnoreturn.h"
+    "cet.h" "float.h" "iso646.h" "limits.h" "mm_malloc.h" "quadmath.h" "stdalign.h"
+    "stdarg.h" "stdatomic.h" "stdbool.h" "stdckdint.h" "stddef.h" "stdint.h" "stdnoreturn.h"
+    "unwind.h"
 }

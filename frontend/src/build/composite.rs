@@ -3,7 +3,8 @@
 use vsdgc_flow::{self as flow, Compare, Unary};
 use vsdgc_syntax::ast::BinaryOp::{self, Add, Divide, Multiply, Subtract};
 
-use super::Steps;
+use super::float::Rounded;
+use super::{Steps, complex};
 use crate::tree::{ExprId, ExprKind, Unit};
 use crate::types::Type;
 
@@ -181,8 +182,14 @@ impl Unit {
         let (a, c) = (left.real, right.real);
         let Some(d) = right.imaginary else { return self.scaled(Multiply, left, c, ty) };
         let Some(b) = left.imaginary else { return self.scaled(Multiply, right, a, ty) };
+        let helper = self.complex_helper("mul", a);
+        if helper.is_some()
+            && let Some(constant) = self.fold_complex(complex::product, [a, b, c, d], ty)
+        {
+            return constant;
+        }
         let parts = [self.products([a, c], Subtract, [b, d]), self.products([a, d], Add, [b, c])];
-        let Some(helper) = self.complex_helper("mul", [a, b, c, d]) else {
+        let Some(helper) = helper else {
             return self.compose(ty, &parts);
         };
         // The parts are replaced one by one, so that they never need to be in memory.
@@ -203,8 +210,9 @@ impl Unit {
     fn complex_quotient(&mut self, left: Parts, right: Parts, ty: Type) -> ExprId {
         let ([a, b], c) = (self.both_parts(left), right.real);
         let Some(d) = right.imaginary else { return self.scaled(Divide, left, c, ty) };
-        if let Some(helper) = self.complex_helper("div", [a, b, c, d]) {
-            return self.call_helper(&helper, &[a, b, c, d], ty);
+        if let Some(helper) = self.complex_helper("div", a) {
+            let constant = self.fold_complex(complex::quotient, [a, b, c, d], ty);
+            return constant.unwrap_or_else(|| self.call_helper(&helper, &[a, b, c, d], ty));
         }
         let real = self.products([a, c], Add, [b, d]);
         let imaginary = Some(self.products([b, c], Subtract, [a, d]));
@@ -212,9 +220,24 @@ impl Unit {
         self.scaled(Divide, Parts { real, imaginary }, norm, ty)
     }
 
-    /// The function of libgcc for an operation on floating parts that are not all constants.
-    fn complex_helper(&self, operation: &str, parts: [ExprId; 4]) -> Option<String> {
-        let mode = match self.types.machine(self.ty(parts[0]))? {
+    fn fold_complex(
+        &mut self,
+        operation: fn(flow::Type, [u128; 4]) -> [Rounded; 2],
+        parts: [ExprId; 4],
+        ty: Type,
+    ) -> Option<ExprId> {
+        let (part_type, [a, b, c, d]) = (self.ty(parts[0]), parts.map(|it| self.constant_bits(it)));
+        let result = operation(self.types.machine(part_type)?, [a?, b?, c?, d?]);
+        result.iter().all(|part| self.may_fold(part)).then(|| {
+            let parts = result.map(|part| self.add(ExprKind::Constant(part.bits), part_type));
+            self.compose(ty, &parts)
+        })
+    }
+
+    /// The function of libgcc for an operation on numbers like `part`, unless the schoolbook
+    /// formula will do.
+    fn complex_helper(&self, operation: &str, part: ExprId) -> Option<String> {
+        let mode = match self.types.machine(self.ty(part))? {
             flow::Type::F16 => 'h',
             flow::Type::F32 => 's',
             flow::Type::F64 => 'd',
@@ -222,8 +245,7 @@ impl Unit {
             flow::Type::F128 => 't',
             _ => return None,
         };
-        let constant = parts.iter().all(|&part| self.constant_bits(part).is_some());
-        (!constant).then(|| format!("__{operation}{mode}c3"))
+        (!self.limited_range).then(|| format!("__{operation}{mode}c3"))
     }
 
     /// A vector of type `ty` with `value` in every element.

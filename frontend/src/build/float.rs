@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use rustc_apfloat::ieee::{Double, Half, Quad, Single, X87DoubleExtended};
-use rustc_apfloat::{Float, FloatConvert, Round, Status};
+use rustc_apfloat::{Float, FloatConvert, Round, Status, StatusAnd};
 use vsdgc_flow::{Binary, Compare, Type};
 
 use super::low_bits;
@@ -27,21 +27,33 @@ macro_rules! with_format {
     };
 }
 
+pub(super) use with_format;
+
 /// The result of an operation.
 pub(crate) struct Rounded {
     pub(crate) bits: u128,
     /// It raises a floating exception other than "inexact".
     pub(crate) exceptional: bool,
+    /// It may be different in another rounding mode.
+    pub(super) inexact: bool,
 }
 
-fn rounded<F: Float>(result: rustc_apfloat::StatusAnd<F>) -> Rounded {
-    let exceptional = !(result.status - Status::INEXACT).is_empty();
-    Rounded { bits: result.value.to_bits(), exceptional }
+impl Rounded {
+    pub(super) fn exact(bits: u128) -> Rounded {
+        Rounded { bits, exceptional: false, inexact: false }
+    }
+}
+
+impl<F: Float> From<StatusAnd<F>> for Rounded {
+    fn from(StatusAnd { status, value }: StatusAnd<F>) -> Rounded {
+        let exceptional = !(status - Status::INEXACT).is_empty();
+        Rounded { bits: value.to_bits(), exceptional, inexact: status.contains(Status::INEXACT) }
+    }
 }
 
 /// The number nearest to a well-formed decimal or hexadecimal constant.
 pub(crate) fn parse_float(ty: Type, digits: &str) -> Option<Rounded> {
-    with_format!(ty, F => F::from_str_r(digits, Round::NearestTiesToEven).ok().map(rounded))
+    with_format!(ty, F => F::from_str_r(digits, Round::NearestTiesToEven).ok().map(Rounded::from))
 }
 
 /// The positive values that no decimal constant spells in every format.
@@ -66,14 +78,19 @@ pub(crate) fn special_float(ty: Type, special: Special) -> u128 {
 pub(super) fn binary(operator: Binary, ty: Type, left: u128, right: u128) -> Option<Rounded> {
     with_format!(ty, F => {
         let (left, right) = (F::from_bits(left), F::from_bits(right));
-        Some(rounded(match operator {
+        let mut result = match operator {
             Binary::FAdd => left + right,
             Binary::FSub => left - right,
             Binary::FMul => left * right,
             Binary::FDiv => left / right,
             Binary::FCopySign => Status::OK.and(left.copy_sign(right)),
             _ => return None,
-        }))
+        };
+        // The sign of a sum that cancels depends on the rounding mode (IEEE 754 §6.3).
+        if matches!(operator, Binary::FAdd | Binary::FSub) && result.value.is_zero() {
+            result.status |= Status::INEXACT;
+        }
+        Some(result.into())
     })
 }
 
@@ -88,24 +105,25 @@ pub(super) fn compare(relation: Compare, ty: Type, left: u128, right: u128) -> b
     }
 }
 
-pub(super) fn to_float(to: Type, from: Type, bits: u128) -> u128 {
+pub(super) fn to_float(to: Type, from: Type, bits: u128) -> Rounded {
     with_format!(from, From => with_format!(to, To => {
-        FloatConvert::<To>::convert(From::from_bits(bits), &mut false).value.to_bits()
+        FloatConvert::<To>::convert(From::from_bits(bits), &mut false).into()
     }))
 }
 
 /// Truncates towards zero. A value out of range saturates, as in gcc's constants.
-pub(super) fn to_integer(to: Type, signed: bool, from: Type, bits: u128) -> u128 {
+pub(super) fn to_integer(to: Type, signed: bool, from: Type, bits: u128) -> Rounded {
     let width = to.bits() as usize;
-    let value = with_format!(from, F => match signed {
-        true => F::from_bits(bits).to_i128(width).value as u128,
-        false => F::from_bits(bits).to_u128(width).value,
+    let StatusAnd { status, value } = with_format!(from, F => match signed {
+        true => F::from_bits(bits).to_i128(width).map(|value| value as u128),
+        false => F::from_bits(bits).to_u128(width),
     });
-    value & low_bits(to.bits())
+    let exceptional = status.contains(Status::INVALID_OP);
+    Rounded { exceptional, ..Rounded::exact(value & low_bits(to.bits())) }
 }
 
-pub(super) fn from_integer(to: Type, signed: bool, value: i128) -> u128 {
+pub(super) fn from_integer(to: Type, signed: bool, value: i128) -> Rounded {
     with_format!(to, F => {
-        if signed { F::from_i128(value) } else { F::from_u128(value as u128) }.value.to_bits()
+        if signed { F::from_i128(value) } else { F::from_u128(value as u128) }.into()
     })
 }

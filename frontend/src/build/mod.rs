@@ -5,9 +5,12 @@
 //! An operation that uses an operand twice first [saves](Unit::save) it in a temporary.
 
 mod atomic;
+mod complex;
 mod composite;
+mod elementary;
 mod float;
 mod image;
+mod padding;
 mod scalar;
 mod static_value;
 
@@ -65,6 +68,14 @@ impl Unit {
             Assign(..) | Modify { .. } | Call(..) | Intrinsic(..) | NextArgument(_) => true,
             Unreachable | Statements(..) => true,
         }
+    }
+
+    /// Has what is built from now on computed during translation, which raises nothing and rounds
+    /// to nearest (C17 F.8.2). Gives the rules that held.
+    pub(crate) fn fold_everything(&mut self) -> flow::FloatRules {
+        let (former, rules) = (self.floating, &mut self.floating);
+        (rules.trapping, rules.rounding, rules.environment) = (false, false, false);
+        former
     }
 
     pub(crate) fn ty(&self, expr: ExprId) -> Type {

@@ -18,23 +18,40 @@ impl Unit {
         if !to.is_void() && (self.types.is_complex(from) || self.types.is_complex(to)) {
             return self.convert_complex(value, to);
         }
+        // Widening a floating number and narrowing it again changes nothing.
+        if let ExprKind::Convert(original) = self[value].kind
+            && self.ty(original).is(to)
+            && [to, from].iter().all(|&ty| self.types.is_floating(ty))
+            && self.types.machine(to) < self.types.machine(from)
+        {
+            return original;
+        }
+        // Programs count on gcc's saturated constants, unless they ask for the exception.
+        let saturates = self.types.is_integer(to) && !self.floating.environment;
         let folded = self.constant_bits(value).and_then(|bits| self.fold_convert(to, from, bits));
+        let folded = folded.filter(|it| saturates || self.may_fold(it)).map(|it| it.bits);
         let converted = self.add(folded.map_or(ExprKind::Convert(value), ExprKind::Constant), to);
         self.exprs[converted].pos = self[value].pos;
         converted
     }
 
-    pub(super) fn fold_convert(&self, to: Type, from: Type, bits: u128) -> Option<u128> {
+    /// Whether `result` can stand for an operation without the program's being able to tell.
+    pub(super) fn may_fold(&self, result: &Rounded) -> bool {
+        let rules = self.floating;
+        !(result.exceptional && rules.trapping || result.inexact && rules.rounding)
+    }
+
+    pub(super) fn fold_convert(&self, to: Type, from: Type, bits: u128) -> Option<Rounded> {
         let (target, source) = (self.types.machine(to)?, self.types.machine(from)?);
         if self.types.is_bool(to) {
-            return Some(self.is_nonzero(from, bits).into());
+            return Some(Rounded::exact(self.is_nonzero(from, bits).into()));
         }
         let integer = self.integer_from_bits(from, bits);
         Some(match (source.is_float(), target.is_float()) {
-            (false, false) => integer as u128 & low_bits(target.bits()),
+            (false, false) => Rounded::exact(integer as u128 & low_bits(target.bits())),
             (false, true) => float::from_integer(target, self.types.is_signed(from), integer),
             (true, false) => float::to_integer(target, self.types.is_signed(to), source, bits),
-            (true, true) if source == target => bits,
+            (true, true) if source == target => Rounded::exact(bits),
             (true, true) => float::to_float(target, source, bits),
         })
     }
@@ -72,7 +89,6 @@ impl Unit {
         self.promised_binary(operator, Overflow::Wraps, left, right)
     }
 
-    /// What would raise a floating exception is left for the program to do.
     fn promised_binary(
         &mut self,
         operator: Binary,
@@ -83,7 +99,7 @@ impl Unit {
         let ty = self.ty(left);
         let operands = self.constant_bits(left).zip(self.constant_bits(right));
         let kind = match operands.and_then(|(a, b)| self.fold_binary(operator, ty, a, b)) {
-            Some(Rounded { bits, exceptional: false }) => ExprKind::Constant(bits),
+            Some(result) if self.may_fold(&result) => ExprKind::Constant(result.bits),
             _ => ExprKind::Binary(operator, overflow, left, right),
         };
         self.add(kind, ty)
@@ -100,8 +116,7 @@ impl Unit {
         if machine.is_float() {
             return float::binary(operator, machine, a, b);
         }
-        let bits = evaluate::pure(Op::binary(operator), machine, machine, &[a, b])?;
-        Some(Rounded { bits, exceptional: false })
+        evaluate::pure(Op::binary(operator), machine, machine, &[a, b]).map(Rounded::exact)
     }
 
     pub(crate) fn machine_compare(
@@ -113,7 +128,12 @@ impl Unit {
     ) -> ExprId {
         let operands = self.constant_bits(left).zip(self.constant_bits(right));
         let operands = operands.map(|(a, b)| if swapped { (b, a) } else { (a, b) });
-        match operands.and_then(|(a, b)| self.fold_compare(relation, self.ty(left), a, b)) {
+        let fold =
+            |relation| operands.and_then(|(a, b)| self.fold_compare(relation, self.ty(left), a, b));
+        let is_invalid = self.floating.trapping
+            && matches!(relation, Compare::FLt | Compare::FLe)
+            && fold(Compare::FUnordered) == Some(true);
+        match fold(relation).filter(|_| !is_invalid) {
             Some(holds) => self.boolean(holds),
             None => self.add(ExprKind::Compare { relation, swapped, left, right }, Type::INT),
         }

@@ -60,7 +60,7 @@ impl Unit {
             ExprKind::Convert(operand) => {
                 let StaticValue { base, bits } = value(operand)?;
                 let keeps_address = self.types.machine(ty) == Some(vsdgc_flow::Type::POINTER);
-                let bits = self.fold_convert(ty, self.ty(operand), bits)?;
+                let bits = self.fold_convert(ty, self.ty(operand), bits)?.bits;
                 (base.is_none() || keeps_address).then_some(StaticValue { base, bits })
             }
             ExprKind::Unary(operator, operand) => {

@@ -258,7 +258,10 @@ impl Checker<'_> {
         {
             source = Source::Checked(self.exact_integer(syntax, ty)?);
         }
-        let initialized = self.initializer(ty, source, pos)?;
+        let rules = self.unit.fold_everything();
+        let initialized = self.initializer(ty, source, pos);
+        self.unit.floating = rules;
+        let initialized = initialized?;
         self.unit.globals[id].ty = initialized.ty;
         let image = self.static_image(&initialized, pos)?;
         self.define(id, Definition::Object(image));

@@ -1,13 +1,16 @@
 //! Checks the arguments of functions like `printf` against a constant format (C17 7.21.6.1).
 
+use vsdgc_flow::with_stack;
 use vsdgc_syntax::{Enabled, Warning};
 
 use super::Checker;
-use crate::tree::ExprId;
-use crate::types::{Floating, Integer, Type};
+use crate::build::Reading;
+use crate::tree::{ExprId, ExprKind, GlobalId};
+use crate::types::{Floating, Integer, Qualifiers, Type};
 
 const FORMAT: Warning = Warning::new("format", Enabled::ByAll);
 const EXTRA_ARGUMENTS: Warning = Warning::new("format-extra-args", Enabled::ByAll);
+const SECURITY: Warning = Warning::new("format-security", Enabled::ByName);
 
 /// What a conversion takes from the arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,6 +74,10 @@ impl Checker<'_> {
     /// `args` are those from index `first` on, which the format describes.
     pub(super) fn check_format(&mut self, format: ExprId, args: &[ExprId], first: usize) {
         let Some(text) = self.unit.static_string(format).map(String::from_utf8_lossy) else {
+            if args.is_empty() && !self.is_literal(format) {
+                let message = "format not a string literal and no format arguments";
+                self.warn(SECURITY, self.unit[format].pos, message);
+            }
             return;
         };
         let (text, pos) = (text.into_owned(), self.unit[format].pos);
@@ -95,6 +102,53 @@ impl Checker<'_> {
         if let Some(&extra) = args.get(conversions.len()) {
             self.warn(EXTRA_ARGUMENTS, self.unit[extra].pos, "too many arguments for the format");
         }
+    }
+
+    /// Whether the program spells `format` out: as a literal or a constant array, a choice between
+    /// such, or a translation of one.
+    fn is_literal(&self, format: ExprId) -> bool {
+        let is_literal = |operand| with_stack(|| self.is_literal(operand));
+        match self.unit[format].kind {
+            ExprKind::Constant(_) => true,
+            ExprKind::Convert(inner) | ExprKind::Comma(_, inner) => is_literal(inner),
+            ExprKind::Binary(_, _, start, offset) => {
+                is_literal(start) && self.unit.constant_bits(offset).is_some()
+            }
+            ExprKind::Conditional(_, yes, no) => is_literal(yes) && is_literal(no),
+            ExprKind::AddressOf(object) => match self.unit[object].kind {
+                ExprKind::Dereference(pointer) => is_literal(pointer),
+                ExprKind::Global(id) if self.unit.globals[id].name.is_none() => true,
+                ExprKind::Global(_) | ExprKind::Local(_) => self.is_constant(object),
+                _ => false,
+            },
+            ExprKind::Load(object) => match self.unit[object].kind {
+                ExprKind::Global(_) => {
+                    let value = self.unit.static_value(format, Reading::ConstObjects);
+                    value.is_some_and(|it| {
+                        it.base.is_none_or(|id| self.unit.globals[id].name.is_none())
+                    })
+                }
+                ExprKind::Local(local) => self.unit.locals[local].constant.is_some_and(is_literal),
+                _ => false,
+            },
+            ExprKind::Call(callee, ref args) => {
+                let is_text = |&&arg: &&ExprId| self.types().is_pointer(self.unit.ty(arg));
+                self.unit.named_function(callee).is_some_and(|id| self.translates(id))
+                    && args.iter().rfind(is_text).is_some_and(|&arg| is_literal(arg))
+            }
+            _ => false,
+        }
+    }
+
+    fn is_constant(&self, object: ExprId) -> bool {
+        self.types().qualifiers(self.unit.ty(object)).contains(Qualifiers::CONST)
+    }
+
+    /// Whether `function` gives a format that is like the one that it takes.
+    fn translates(&self, function: GlobalId) -> bool {
+        let name = self.unit.globals[function].link_name(self.names);
+        self.histories[function].written.has("format_arg")
+            || matches!(name, Some("gettext" | "dgettext" | "dcgettext"))
     }
 
     /// The type that was wanted, if `actual` will not do. Only the representation has to agree.

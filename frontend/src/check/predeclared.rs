@@ -121,7 +121,9 @@ impl Checker<'_> {
         let ty = self.unit.types.prototype(function.result.map_or(Type::VOID, scalar_type), params);
         let global = self.unit.helper(function.symbol, ty);
         self.recognize_library_function(global, function.symbol);
-        self.unit.globals[global].attributes.library_effects = Some(match function.effects {
+        let attributes = &mut self.unit.globals[global].attributes;
+        attributes.library_floating = false;
+        attributes.library_effects = Some(match function.effects {
             prelude::Effects::Total => Effects::Total,
             prelude::Effects::Observable => Effects::Any,
         });

@@ -9,6 +9,7 @@ use super::function::{FunctionLowering, widened};
 use super::place::Place;
 use super::shape::groups_within;
 use super::{ModuleLowering, is_defined};
+use crate::Options;
 use crate::tree::{ExprId, GlobalId};
 use crate::types::Type;
 
@@ -36,12 +37,28 @@ impl ModuleLowering<'_> {
         Passing::Aggregate(Shape { size, align, groups, complex: types.is_complex(ty) })
     }
 
-    /// What a call of `id` may do.
-    fn effects(&mut self, id: GlobalId) -> Effects {
+    /// What a call of `id` may do, in a function that has `options`.
+    fn effects(&mut self, id: GlobalId, options: &Options) -> Effects {
         let attributes = &self.unit.globals[id].attributes;
         let defined_here = is_defined(&self.unit.globals[self.owner(id)]);
-        let library = attributes.library_effects.filter(|_| !defined_here);
+        let library = attributes.library_effects.filter(|_| !defined_here).map(|usual| {
+            if attributes.library_floating { mathematical_effects(usual, options) } else { usual }
+        });
         library.or(attributes.effects).filter(|_| !attributes.no_return).unwrap_or(Effects::Any)
+    }
+}
+
+/// What a function of `<math.h>` may do under `options`, given what it does under the default ones.
+fn mathematical_effects(usual: Effects, options: &Options) -> Effects {
+    let rules = options.floating;
+    if rules.environment || usual.writes() && options.math_errno {
+        Effects::Any
+    } else if rules.rounding || usual == Effects::Reads {
+        Effects::Reads
+    } else if rules.trapping || options.math_errno {
+        Effects::Const
+    } else {
+        Effects::Total
     }
 }
 
@@ -104,7 +121,7 @@ impl FunctionLowering<'_, '_> {
         let variadic = ty.variadic || !ty.prototyped && !global.is_some_and(is_defined);
         let arg_types = args.iter().map(|&arg| unit.ty(arg));
         let signature = self.module.signature(arg_types.clone(), result, variadic);
-        let mut effects = named.map_or(Effects::Any, |id| self.module.effects(id));
+        let mut effects = named.map_or(Effects::Any, |id| self.module.effects(id, self.options));
         if arg_types.into_iter().any(|ty| types.machine(ty).is_none()) {
             effects = effects.max(Effects::Reads);
         }

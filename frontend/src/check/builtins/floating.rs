@@ -7,7 +7,7 @@ use super::Call;
 use crate::build::{Special, Steps, special_float};
 use crate::check::{Checked, Checker};
 use crate::tree::{ExprId, ExprKind, Unit};
-use crate::types::{Floating, Kind, Type};
+use crate::types::{Floating, Integer, Kind, Type};
 
 #[derive(Clone, Copy)]
 pub(in crate::check) enum Operation {
@@ -25,6 +25,8 @@ pub(in crate::check) enum Operation {
     Complex,
     /// A power with an `int` exponent, and the function of libgcc that computes it.
     Power(Floating, &'static str),
+    /// Rounds with the library's function of that stem, and converts to an integer.
+    Round(&'static str, Floating, Integer),
 }
 
 #[derive(Clone, Copy)]
@@ -79,7 +81,17 @@ impl Operation {
 
     fn typed(stem: &str, ty: Floating) -> Option<Operation> {
         let test = |test| Operation::Test(test, Some(ty).filter(|&ty| ty != Floating::Double));
+        let is_standard = matches!(ty, Floating::Float | Floating::Double | Floating::LongDouble);
+        let round = |stem, integer| is_standard.then_some(Operation::Round(stem, ty, integer));
         Some(match stem {
+            "iceil" => round("ceil", Integer::Int)?,
+            "lceil" => round("ceil", Integer::Long)?,
+            "llceil" => round("ceil", Integer::LongLong)?,
+            "ifloor" => round("floor", Integer::Int)?,
+            "lfloor" => round("floor", Integer::Long)?,
+            "llfloor" => round("floor", Integer::LongLong)?,
+            "irint" => round("lrint", Integer::Int)?,
+            "iround" => round("lround", Integer::Int)?,
             "inf" | "huge_val" => Operation::Infinity(ty),
             "nan" | "nans" => Operation::Nan { ty, quiet: stem == "nan" },
             "isnan" => test(Test::Nan),
@@ -112,19 +124,22 @@ impl Checker<'_> {
                 let args = self.converted_arguments(call, [Type::floating(ty), Type::INT])?;
                 self.unit.call_helper(symbol, &args, Type::floating(ty))
             }
+            Operation::Round(stem, ty, integer) => {
+                let args = self.converted_arguments(call, [Type::floating(ty)])?;
+                let rounded = self.call_mathematical(stem, ty, call, &args)?;
+                self.unit.convert(rounded, Type::integer(integer))
+            }
             Operation::Compare(operator) => {
                 let [left, right] = self.compared_floats(call, &mut steps)?;
-                self.unit.binary(operator, left, right)
+                compare_quietly(&mut self.unit, operator, left, right)
             }
             Operation::LessOrGreater => {
                 let [left, right] = self.compared_floats(call, &mut steps)?;
-                let [less, greater] =
-                    [Less, Greater].map(|operator| self.unit.binary(operator, left, right));
-                self.unit.binary(BitOr, less, greater)
+                differ(&mut self.unit, left, right)
             }
             Operation::Unordered => {
                 let [left, right] = self.compared_floats(call, &mut steps)?;
-                self.unit.machine_compare(Compare::FUnordered, false, left, right)
+                unordered(&mut self.unit, left, right)
             }
             Operation::Complex => {
                 let parts = self.exact_arguments::<2>(call)?;
@@ -143,6 +158,21 @@ impl Checker<'_> {
         Ok(self.unit.sequence(steps, result))
     }
 
+    /// Calls the variant for `ty` of the library's function `stem`.
+    fn call_mathematical(
+        &mut self,
+        stem: &str,
+        ty: Floating,
+        call: Call,
+        args: &[ExprId],
+    ) -> Checked {
+        let suffix = SUFFIXES.into_iter().find(|it| it.1 == ty).map_or("", |it| it.0);
+        match self.call_library(&format!("{stem}{suffix}"), args) {
+            Some(result) => Ok(result),
+            None => self.bad_builtin_argument(call, args[0], "a constant"),
+        }
+    }
+
     fn nan(&mut self, ty: Floating, quiet: bool, call: Call) -> Checked {
         let [text] = self.exact_arguments(call)?;
         let parse = |text: &str| match text.strip_prefix("0x") {
@@ -153,6 +183,9 @@ impl Checker<'_> {
         let Some(payload) =
             self.unit.static_string(text).and_then(|bytes| parse(str::from_utf8(bytes).ok()?))
         else {
+            if quiet && self.types().is_pointer(self.unit.ty(text)) {
+                return self.call_mathematical("nan", ty, call, &[text]);
+            }
             return self.bad_builtin_argument(
                 call,
                 text,
@@ -209,26 +242,54 @@ fn special(unit: &mut Unit, ty: Type, special: Special) -> ExprId {
     unit.add(ExprKind::Constant(bits), ty)
 }
 
-/// `value` has no effects.
+/// Like the next three, this raises nothing for a quiet NaN, and its operands have no effects.
+fn unordered(unit: &mut Unit, left: ExprId, right: ExprId) -> ExprId {
+    match unit.floating.non_finite {
+        true => unit.machine_compare(Compare::FUnordered, false, left, right),
+        false => unit.boolean(false),
+    }
+}
+
+fn differ(unit: &mut Unit, left: ExprId, right: ExprId) -> ExprId {
+    let unordered = unordered(unit, left, right);
+    let (ordered, unequal) = (unit.not(unordered), unit.binary(NotEqual, left, right));
+    unit.binary(BitAnd, ordered, unequal)
+}
+
+/// `<` and its kin are invalid for a NaN, so they must not meet one where that can be seen.
+fn compare_quietly(unit: &mut Unit, operator: BinaryOp, left: ExprId, right: ExprId) -> ExprId {
+    let holds = unit.binary(operator, left, right);
+    if !unit.floating.trapping {
+        return holds;
+    }
+    let unordered = unordered(unit, left, right);
+    let ordered = unit.not(unordered);
+    unit.binary(LogicalAnd, ordered, holds)
+}
+
 fn apply_test(unit: &mut Unit, test: Test, value: ExprId) -> ExprId {
     let magnitude = unit.machine_unary(Unary::FAbs, value);
-    let mut compare = |operator, bound| {
-        let bound = special(unit, unit.ty(value), bound);
-        unit.binary(operator, magnitude, bound)
-    };
+    let infinity = special(unit, unit.ty(value), Special::Infinity);
+    let is_constant = unit.constant_bits(value).is_some();
     match test {
+        Test::Nan | Test::Infinite | Test::InfiniteWithSign | Test::Finite
+            if !unit.floating.non_finite && !is_constant =>
+        {
+            unit.boolean(matches!(test, Test::Finite))
+        }
         Test::Nan => unit.binary(NotEqual, value, value),
-        Test::Infinite => compare(Equal, Special::Infinity),
-        Test::Finite => compare(Less, Special::Infinity),
+        Test::Infinite => unit.binary(Equal, magnitude, infinity),
+        Test::Finite => differ(unit, magnitude, infinity),
         Test::Normal => {
-            let (finite, large_enough) =
-                (compare(Less, Special::Infinity), compare(GreaterEqual, Special::SmallestNormal));
-            unit.binary(BitAnd, finite, large_enough)
+            let least = special(unit, unit.ty(value), Special::SmallestNormal);
+            let finite = differ(unit, magnitude, infinity);
+            let large_enough = unit.binary(GreaterEqual, magnitude, least);
+            unit.binary(LogicalAnd, finite, large_enough)
         }
         Test::InfiniteWithSign => {
-            let infinite = compare(Equal, Special::Infinity);
-            let (negative, negated) = (unit.with_number(Less, value, 0), unit.negate(infinite));
-            unit.conditional(negative, negated, infinite)
+            let [above, below] =
+                [infinity, unit.negate(infinity)].map(|bound| unit.binary(Equal, value, bound));
+            unit.binary(Subtract, above, below)
         }
         Test::SignBit => {
             let signed = match unit.types.machine(unit.ty(value)) {

@@ -1,22 +1,26 @@
 //! Recognizes the functions of the C library, and replaces the calls of some by operations.
 
-use vsdgc_flow::{self as flow, Binary, Effects, Intrinsic, Unary};
+use vsdgc_flow::{self as flow, Binary, Compare, Intrinsic, Unary};
 use vsdgc_syntax::Name;
 use vsdgc_syntax::ast::BinaryOp;
 
-use super::library_table::{self, Behaviour, Expansion, Group, Operand};
+use super::library_table::{self, Behaviour, Entry, Expansion, Operand};
 use crate::build::Steps;
 use crate::check::Checker;
-use crate::tree::{ExprId, GlobalId};
+use crate::tree::{ExprId, ExprKind, GlobalId, Linkage};
 use crate::types::{Floating, FunctionType, Integer, Kind, Qualifiers, Type};
+
+const ASCII_MASK: i32 = 0x7f;
 
 impl Checker<'_> {
     /// Whether the options let a function called `name` be taken for the library's.
     fn may_assume(&self, name: &str) -> bool {
         let options = self.options;
         let assumed = options.builtins && !options.source.freestanding;
-        assumed && !options.unknown_functions.iter().any(|unknown| unknown == name)
-            || name == "alloca"
+        let is_wanted = assumed && !options.unknown_functions.iter().any(|it| it == name);
+        (is_wanted || name == "alloca")
+            && library_table::find(name)
+                .is_some_and(|it| it.is_reserved_in(options.source.standard))
     }
 
     fn operand_type(&mut self, operand: Operand, real: Floating) -> Type {
@@ -28,7 +32,9 @@ impl Checker<'_> {
         match operand {
             Operand::Void | Operand::Rest => Type::VOID,
             Operand::Int => Type::INT,
+            Operand::Unsigned => Type::UNSIGNED,
             Operand::Long => Type::LONG,
+            Operand::LongDouble => Type::floating(Floating::LongDouble),
             Operand::LongLong => Type::integer(Integer::LongLong),
             Operand::Size => Type::SIZE,
             Operand::Memory => Type::VOID_POINTER,
@@ -40,7 +46,7 @@ impl Checker<'_> {
         }
     }
 
-    fn library_signature(&mut self, group: &Group, real: Floating) -> FunctionType {
+    fn library_signature(&mut self, Entry { group, real, .. }: Entry) -> FunctionType {
         let named = group.params.iter().filter(|&&param| param != Operand::Rest);
         FunctionType {
             params: named.map(|&param| self.operand_type(param, real)).collect(),
@@ -51,8 +57,7 @@ impl Checker<'_> {
     }
 
     fn known_type(&mut self, name: &str) -> Option<Type> {
-        let (group, real) = library_table::find(name)?;
-        let signature = self.library_signature(group, real);
+        let signature = self.library_signature(library_table::find(name)?);
         Some(self.unit.types.function(signature))
     }
 
@@ -65,11 +70,22 @@ impl Checker<'_> {
     /// The function of the library that `name` is `__builtin_` and the name of.
     pub(in crate::check) fn library_builtin(&mut self, name: Name) -> Option<GlobalId> {
         let symbol = self.names.text(name).strip_prefix("__builtin_")?;
-        let Some(ty) = self.known_type(symbol) else {
+        self.library_function(symbol).or_else(|| {
             let declared = self.linked.get(&self.names.find(symbol)?).copied();
-            let is_function = |&id: &GlobalId| self.types().is_function(self.unit.globals[id].ty);
-            return declared.filter(is_function);
-        };
+            declared.filter(|&id| self.types().is_function(self.unit.globals[id].ty))
+        })
+    }
+
+    /// Calls the library's function `symbol`, with arguments that have the right types.
+    pub(super) fn call_library(&mut self, symbol: &str, args: &[ExprId]) -> Option<ExprId> {
+        let function = self.library_function(symbol)?;
+        let result = self.types().as_function(self.unit.globals[function].ty)?.result;
+        let expansion = self.expand_library_call(function, args, result);
+        Some(expansion.unwrap_or_else(|| self.unit.call_global(function, args, result)))
+    }
+
+    fn library_function(&mut self, symbol: &str) -> Option<GlobalId> {
+        let ty = self.known_type(symbol)?;
         let function = self.unit.helper(symbol, ty);
         self.unit.globals[function].ty = ty;
         self.recognize_library_function(function, symbol);
@@ -79,7 +95,8 @@ impl Checker<'_> {
     /// For the first declaration of a function with external linkage.
     pub(in crate::check) fn recognize_declared_function(&mut self, id: GlobalId, name: Name) {
         let name = self.names.text(name);
-        if let Some(behaviour) = library_table::control_transfer(name) {
+        if let Some(behaviour) = library_table::control_transfer(name, self.options.source.standard)
+        {
             self.assume_behaviour(id, behaviour);
         } else if let Some(symbol) = name.strip_prefix("__builtin_") {
             self.unit.globals[id].attributes.link_name = Some(symbol.into());
@@ -91,9 +108,9 @@ impl Checker<'_> {
 
     /// Takes `id` for the library's function `name`, if its type is close enough.
     pub(in crate::check) fn recognize_library_function(&mut self, id: GlobalId, name: &str) {
-        let Some((group, real)) = library_table::find(name) else { return };
+        let Some(entry @ Entry { group, .. }) = library_table::find(name) else { return };
         let Some(declared) = self.types().as_function(self.unit.globals[id].ty) else { return };
-        let (expected, types) = (self.library_signature(group, real), self.types());
+        let (expected, types) = (self.library_signature(entry), self.types());
         let alike = |(&a, &b): (&Type, &Type)| {
             let same_class = types.is_pointer(a) == types.is_pointer(b)
                 && types.is_signed(a) == types.is_signed(b);
@@ -104,10 +121,13 @@ impl Checker<'_> {
             && declared.params.iter().zip(&expected.params).all(alike);
         if alike((&declared.result, &expected.result)) && (params_agree || !declared.prototyped) {
             let can_expand = params_agree || group.expansion == Expansion::Alloca;
-            self.histories[id].expansion =
-                Some(if can_expand { group.expansion } else { Expansion::Call });
+            self.histories[id].expansion = Some(match group.expansion {
+                _ if !can_expand => Expansion::Call,
+                Expansion::Call if group.is_mathematical() => Expansion::Evaluate(entry.stem),
+                expansion => expansion,
+            });
             self.assume_behaviour(id, group.behaviour);
-            if name.ends_with("printf") && expected.variadic {
+            if name.contains("printf") && expected.variadic {
                 self.histories[id].format = Some(expected.params.len() - 1);
             }
         }
@@ -117,8 +137,9 @@ impl Checker<'_> {
         let attributes = &mut self.unit.globals[id].attributes;
         match behaviour {
             Behaviour::Known(effects) => attributes.library_effects = Some(effects),
-            Behaviour::SetsErrno if self.options.math_errno => {}
-            Behaviour::SetsErrno => attributes.library_effects = Some(Effects::Total),
+            Behaviour::Mathematical(effects) => {
+                (attributes.library_effects, attributes.library_floating) = (Some(effects), true)
+            }
             Behaviour::NoReturn => attributes.library_no_return = true,
         }
     }
@@ -161,6 +182,15 @@ impl Checker<'_> {
             (Expansion::CopySign, &[magnitude, sign]) => {
                 unit.machine_binary(Binary::FCopySign, magnitude, sign)
             }
+            (Expansion::Evaluate(name), _) => match unit.fold_function(name, args, result) {
+                Some(constant) => constant,
+                None => self.round_in_float(function, name, args)?,
+            },
+            (Expansion::IsAscii, &[code]) => {
+                let excess = unit.with_number(BinaryOp::BitAnd, code, !ASCII_MASK);
+                unit.not(excess)
+            }
+            (Expansion::ToAscii, &[code]) => unit.with_number(BinaryOp::BitAnd, code, ASCII_MASK),
             (Expansion::MemCopy, _) => {
                 self.memory_operation(Intrinsic::MemCopy, args, &mut steps)?
             }
@@ -195,25 +225,57 @@ impl Checker<'_> {
         Some(destination)
     }
 
-    /// The machine's root, leaving only a negative operand to the library, which sets `errno`.
+    /// A `float` that is rounded to an integer is still a `float`, so it need not be widened.
+    fn round_in_float(
+        &mut self,
+        function: GlobalId,
+        name: &str,
+        args: &[ExprId],
+    ) -> Option<ExprId> {
+        let ("floor" | "ceil" | "trunc" | "round" | "rint" | "nearbyint", &[wide]) = (name, args)
+        else {
+            return None;
+        };
+        let ExprKind::Convert(narrow) = self.unit[wide].kind else { return None };
+        let symbol = format!("{name}f");
+        // The program may have a function of that name, and this may even be its body.
+        let is_taken =
+            self.names.find(&symbol).and_then(|it| self.linked.get(&it)).is_some_and(|&id| {
+                self.histories[id].expansion.is_none()
+                    || self.unit.globals[id].linkage != Linkage::External
+            });
+        let applies = self.options.source.optimize
+            && self.unit.ty(narrow).is(Type::FLOAT)
+            && self.unit.ty(wide).is(Type::DOUBLE)
+            && self.unit.globals[function].attributes.library_floating;
+        (applies && self.may_assume(&symbol) && !is_taken)
+            .then(|| self.call_library(&symbol, &[narrow]))?
+    }
+
+    /// The machine's root. Only if that is NaN does the library get to set `errno`.
     fn square_root(
         &mut self,
         function: GlobalId,
         value: ExprId,
         steps: &mut Steps,
     ) -> Option<ExprId> {
+        let sets_errno = self.current_options().math_errno
+            && self.unit.globals[function].attributes.library_floating;
         let (ty, unit) = (self.unit.ty(value), &mut self.unit);
+        if let Some(constant) = unit.fold_function("sqrt", &[value], ty) {
+            return Some(constant);
+        }
         if !matches!(unit.types.machine(ty)?, flow::Type::F32 | flow::Type::F64) {
             return None;
         }
-        if unit.globals[function].attributes.library_effects == Some(Effects::Total) {
-            return Some(unit.machine_unary(Unary::FSqrt, value));
-        }
         let value = unit.save(value, steps);
-        let negative = unit.with_number(BinaryOp::Less, value, 0);
-        let negative = unit.expect(negative, false);
-        let (call, root) =
-            (unit.call_global(function, &[value], ty), unit.machine_unary(Unary::FSqrt, value));
-        Some(unit.conditional(negative, call, root))
+        let root = unit.add(ExprKind::Unary(Unary::FSqrt, value), ty);
+        if !sets_errno {
+            return Some(root);
+        }
+        let root = unit.save(root, steps);
+        let failed = unit.machine_compare(Compare::FUnordered, false, root, root);
+        let (failed, call) = (unit.expect(failed, false), unit.call_global(function, &[value], ty));
+        Some(unit.conditional(failed, call, root))
     }
 }

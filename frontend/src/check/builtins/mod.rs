@@ -16,7 +16,7 @@ pub(super) use library_table::Expansion;
 use super::conversions::Purpose;
 use super::{Checked, Checker};
 use crate::build::Reading;
-use crate::tree::{Definition, ExprId, ExprKind};
+use crate::tree::{Definition, ExprId, ExprKind, Local};
 use crate::types::{Kind, Qualifiers, Type};
 
 /// A builtin that is not a function of the library.
@@ -28,11 +28,14 @@ pub(super) enum Builtin {
     Integer(integer::Operation),
     Shuffle,
     ShuffleVector,
-    AllocaWithAlign,
+    /// With the number of its arguments.
+    AllocaWithAlign(usize),
     ArgumentPack,
+    AssociationBarrier,
     AssumeAligned,
     ChooseExpr,
     ClassifyType,
+    ClearPadding,
     ConstantP,
     Expect,
     File,
@@ -56,7 +59,10 @@ impl Builtin {
         Some(match name {
             "shuffle" => Builtin::Shuffle,
             "shufflevector" => Builtin::ShuffleVector,
-            "alloca_with_align" => Builtin::AllocaWithAlign,
+            "alloca_with_align" => Builtin::AllocaWithAlign(2),
+            "alloca_with_align_and_max" => Builtin::AllocaWithAlign(3),
+            "assoc_barrier" => Builtin::AssociationBarrier,
+            "clear_padding" => Builtin::ClearPadding,
             "va_arg_pack" | "va_arg_pack_len" => Builtin::ArgumentPack,
             "assume_aligned" => Builtin::AssumeAligned,
             "choose_expr" => Builtin::ChooseExpr,
@@ -113,7 +119,9 @@ impl Checker<'_> {
             Builtin::Integer(operation) => self.integer_builtin(operation, call),
             Builtin::Shuffle => self.shuffle(call),
             Builtin::ShuffleVector => self.shuffle_vector(call),
-            Builtin::AllocaWithAlign => self.alloca_with_align(call),
+            Builtin::AllocaWithAlign(count) => self.alloca_with_align(call, count),
+            Builtin::AssociationBarrier => self.association_barrier(call),
+            Builtin::ClearPadding => self.clear_padding(call),
             Builtin::ArgumentPack => self.argument_pack(),
             Builtin::AssumeAligned => self.assume_aligned(call),
             Builtin::ChooseExpr => self.choose_expr(call),
@@ -196,8 +204,34 @@ impl Checker<'_> {
         Ok(self.unit.after_effects_of(&hints, prefetch))
     }
 
-    fn alloca_with_align(&mut self, call: Call) -> Checked {
-        self.require_count(call, 2)?;
+    /// Where sums may be regrouped, the value passes through a volatile object.
+    fn association_barrier(&mut self, call: Call) -> Checked {
+        let [value] = self.exact_arguments(call)?;
+        let (ty, unit) = (self.unit.ty(value), &mut self.unit);
+        if unit.floating.grouping || unit.constant_bits(value).is_some() {
+            return Ok(value);
+        }
+        let volatile = unit.types.qualified(ty, Qualifiers::VOLATILE);
+        let local = unit.locals.push(Local::new(None, volatile, unit.pos));
+        let object = unit.local(local);
+        let (store, load) = (unit.assign(object, value), unit.load(object));
+        Ok(unit.comma(store, load))
+    }
+
+    fn clear_padding(&mut self, call: Call) -> Checked {
+        let [pointer] = self.exact_arguments(call)?;
+        let types = self.types();
+        let is_clearable =
+            |ty: Type| types.is_complete(ty) && !types.qualifiers(ty).contains(Qualifiers::CONST);
+        if !types.pointee(self.unit.ty(pointer)).is_some_and(is_clearable) {
+            return self.bad_builtin_argument(call, pointer, "a pointer to a modifiable object");
+        }
+        Ok(self.unit.clear_padding(pointer))
+    }
+
+    /// A third argument, the greatest size, serves only gcc's warnings.
+    fn alloca_with_align(&mut self, call: Call, count: usize) -> Checked {
+        self.require_count(call, count)?;
         let (size, bits) = (self.value(&call.args[0])?, self.alignment(&call.args[1])?);
         let size = self.pass(call, 0, size, Type::SIZE)?;
         Ok(self.stack_memory(size, bits.unwrap_or(0) / 8))
