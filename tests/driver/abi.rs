@@ -1,5 +1,8 @@
 //! The binary interface, checked by building a caller and its callees with different compilers.
 
+mod frames;
+pub(crate) mod ways;
+
 use crate::project::{Project, assert_contains, assert_lacks};
 
 const SOURCES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/abi");
