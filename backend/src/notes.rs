@@ -7,6 +7,7 @@
 
 use std::ops::Range;
 
+use cranelift_codegen::ir::AbiParam;
 use iced_x86::ConditionCode;
 use vsdgc_flow::abi::RegisterCount;
 use vsdgc_flow::{AssemblyId, Pos, SymbolId, Type};
@@ -26,6 +27,7 @@ pub(crate) struct Notes {
     pub references: Vec<Reference>,
     /// The registers that hold the function's result.
     pub results: RegisterCount,
+    pub narrow_results: Narrow,
     /// The size of the area for outgoing arguments, which lies at the stack pointer.
     pub outgoing_bytes: u32,
     /// The displacements from the stack pointer at which lowering put the slots.
@@ -104,6 +106,7 @@ pub(crate) enum Note {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct CallNote {
     pub arguments: RegisterCount,
+    pub narrow: Narrow,
     /// `al` must hold the number of vector arguments.
     pub variadic: bool,
     /// How many results arrive on the x87 stack. Cranelift expects them in vector registers.
@@ -115,6 +118,23 @@ pub(crate) struct CallNote {
     /// The callee changes no registers but these, as a mask by their numbers in the instruction
     /// set.
     pub changes_only: Option<u16>,
+}
+
+/// Which arguments or results fill at most half a register: a bit for each, in each bank.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Narrow {
+    pub integer: u8,
+    pub vector: u8,
+}
+
+impl Narrow {
+    pub(crate) fn among(values: &[AbiParam]) -> Narrow {
+        let mask = |is_integer: bool, half: u32| {
+            let bank = values.iter().map(|it| it.value_type).filter(|ty| ty.is_int() == is_integer);
+            bank.zip(0..u8::BITS).map(|(ty, index)| u8::from(ty.bytes() <= half) << index).sum()
+        };
+        Narrow { integer: mask(true, WORD / 2), vector: mask(false, WORD) }
+    }
 }
 
 /// Instructions that Cranelift lacks. They take and give values as a call does, with an 80-bit

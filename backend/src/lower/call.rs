@@ -10,7 +10,7 @@ use vsdgc_flow::{
 use super::Lowering;
 use super::operand::{Base, Operand, VECTOR, machine_type};
 use crate::inline_assembly;
-use crate::notes::{CallNote, Name, Note, Reference, Route, Snippet, X87};
+use crate::notes::{CallNote, Name, Narrow, Note, Reference, Route, Snippet, X87};
 use vsdgc_flow::abi::{Bank, Convention, Piece, Place, RegisterCount, STACK_ALIGN};
 
 pub(super) type Values = SmallVec<[Value; 8]>;
@@ -192,6 +192,7 @@ impl Lowering<'_> {
             returns: results.iter().copied().map(AbiParam::new).collect(),
             call_conv: CallConv::SystemV,
         };
+        let note = CallNote { narrow: Narrow::among(&signature.params), ..note };
         let signature = *self
             .signatures
             .entry(signature)

@@ -7,6 +7,7 @@ use super::Lowering;
 use super::call::{Values, carrier, result_carriers};
 use super::operand::{Base, Operand, machine_type};
 use super::variadic::UnnamedArguments;
+use crate::notes::Narrow;
 use vsdgc_flow::abi::{Convention, Pieces, Place};
 
 /// The distance from the frame pointer up to the return address, and to the first stack argument.
@@ -49,6 +50,7 @@ impl<'a> Lowering<'a> {
         }
         self.builder.func.signature.returns =
             result_carriers(signature, &convention).into_iter().map(AbiParam::new).collect();
+        self.notes.narrow_results = Narrow::among(&self.builder.func.signature.returns);
 
         // Every block parameter has to exist before the first instruction does.
         let caller_address = convention.result.is_none().then(|| self.receive(entry, types::I64));

@@ -24,10 +24,7 @@ impl Lowering<'_> {
     pub(super) fn float_unary(&mut self, operator: Unary, operand: Reg) -> Value {
         let (ty, value) = (self.type_of(operand), self.value(operand));
         match operator {
-            Unary::FSqrt => {
-                let root = self.builder.ins().sqrt(value);
-                self.pin(root)
-            }
+            Unary::FSqrt => self.builder.ins().sqrt(value),
             Unary::FNeg if is_native(ty) => self.builder.ins().fneg(value),
             Unary::FAbs if is_native(ty) => self.builder.ins().fabs(value),
             Unary::FNeg => {
@@ -41,8 +38,7 @@ impl Lowering<'_> {
 
     pub(super) fn float_binary(&mut self, operator: Binary, left: Reg, right: Reg) -> Value {
         let (ty, a, b) = (self.type_of(left), self.value(left), self.value(right));
-        let result = self.float_arithmetic(operator, ty, a, b);
-        self.pin(result)
+        self.float_arithmetic(operator, ty, a, b)
     }
 
     pub(super) fn float_arithmetic(
@@ -98,8 +94,7 @@ impl Lowering<'_> {
             let value = self.value(reg);
             self.float_to_float(value, from, ty)
         });
-        let holds = self.compare_floats(relation, ty, a, b);
-        self.pin(holds)
+        self.compare_floats(relation, ty, a, b)
     }
 
     /// An ordering raises "invalid" for any NaN, and the other relations only for a signalling one.
@@ -151,17 +146,6 @@ impl Lowering<'_> {
         };
         let order = self.call_library(name, &[(Type::F128, a), (Type::F128, b)], Type::I32);
         self.builder.ins().icmp_imm_u(condition, order, 0)
-    }
-
-    /// Makes an operation run here even if nothing needs its `result`, where the program tests the
-    /// exception flags.
-    pub(super) fn pin(&mut self, result: Value) -> Value {
-        // Only calls give wider results, and they run in any case.
-        if self.attributes.floating.environment && self.value_type(result).bytes() <= 8 {
-            let sink = self.scratch_word();
-            self.store(result, sink, 0);
-        }
-        result
     }
 
     /// `condition`, for a branch or a selection. Cranelift would make a comparison again where it is

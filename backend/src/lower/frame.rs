@@ -60,7 +60,8 @@ pub(super) struct Frame {
     addresses: Vec<(ir::Inst, Option<Area>)>,
     /// What heads the list of cleanups.
     cleanups: Option<Area>,
-    scratch: Option<Area>,
+    /// Where `va_arg` puts together an argument that came in several registers.
+    gathered: Option<Area>,
     /// The function has memory that the program can overflow.
     pub has_objects: bool,
 }
@@ -85,7 +86,7 @@ impl Frame {
             slots: SecondaryMap::new(),
             addresses: Vec::new(),
             cleanups: None,
-            scratch: None,
+            gathered: None,
             has_objects: false,
         }
     }
@@ -142,10 +143,11 @@ impl Lowering<'_> {
         start_of(self.frame.add(Role::Object, size, align))
     }
 
-    /// The address of a word that is written and never read.
-    pub(super) fn scratch_word(&mut self) -> Operand {
-        let area = self.frame.scratch.unwrap_or_else(|| self.frame.add(Role::Temporary, 8, WORD));
-        start_of(*self.frame.scratch.insert(area))
+    /// The address of room for one unnamed argument. Each is read at once, so all share it.
+    pub(super) fn gathered_argument(&mut self) -> Operand {
+        self.notes.keeps_frame = true;
+        let area = self.frame.gathered.unwrap_or_else(|| self.frame.add(Role::Temporary, 16, 16));
+        start_of(*self.frame.gathered.insert(area))
     }
 
     /// The address of the word that heads the list of cleanups.

@@ -255,18 +255,17 @@ impl Lowering<'_> {
             }
         }
         let value = self.value(operand);
-        let result = match conversion {
-            Convert::ZeroExtend => return self.extend(value, machine_type(to), false).into(),
-            Convert::SignExtend => return self.extend(value, machine_type(to), true).into(),
-            Convert::Truncate => return self.truncate(value, machine_type(to)).into(),
-            Convert::Reinterpret => return self.reinterpret(value, machine_type(to)).into(),
+        Operand::Value(match conversion {
+            Convert::ZeroExtend => self.extend(value, machine_type(to), false),
+            Convert::SignExtend => self.extend(value, machine_type(to), true),
+            Convert::Truncate => self.truncate(value, machine_type(to)),
+            Convert::Reinterpret => self.reinterpret(value, machine_type(to)),
             Convert::SignedToFloat => self.integer_to_float(value, from, to, true),
             Convert::UnsignedToFloat => self.integer_to_float(value, from, to, false),
             Convert::FloatToSigned => self.float_to_integer(value, from, to, true),
             Convert::FloatToUnsigned => self.float_to_integer(value, from, to, false),
             Convert::FloatToFloat => self.float_to_float(value, from, to),
-        };
-        self.pin(result).into()
+        })
     }
 
     pub(super) fn extend(&mut self, value: Value, to: ir::Type, signed: bool) -> Value {

@@ -101,7 +101,7 @@ impl Lowering<'_> {
             );
             self.leave_if(exhausted, on_stack);
         }
-        let saved = self.next_in_save_area(list, passing, &pieces);
+        let saved = self.next_in_save_area(list, &pieces);
         self.builder.ins().jump(done, &[saved.into()]);
 
         self.builder.switch_to_block(on_stack);
@@ -111,12 +111,11 @@ impl Lowering<'_> {
         address
     }
 
-    fn next_in_save_area(&mut self, list: Operand, passing: &Passing, pieces: &[Piece]) -> Value {
+    fn next_in_save_area(&mut self, list: Operand, pieces: &[Piece]) -> Value {
         if let [only @ Piece { offset: 0, .. }] = *pieces {
             return self.next_saved_register(list, only.bank);
         }
-        let (_, align) = abi::stack_extent(passing);
-        let gathered = self.temporary(16, align);
+        let gathered = self.gathered_argument();
         for piece in pieces {
             let saved = self.next_saved_register(list, piece.bank);
             let word = self.load(types::I64, saved.into(), 0);

@@ -8,7 +8,7 @@ use iced_x86::{
     Register, RflagsBits,
 };
 
-use crate::notes::CallNote;
+use crate::notes::{CallNote, Narrow};
 use vsdgc_flow::abi::RegisterCount;
 
 const INTEGER_ARGUMENTS: [Register; 6] =
@@ -82,6 +82,20 @@ impl Registers {
 
     pub(super) fn results(count: RegisterCount) -> Registers {
         Registers::leading(&INTEGER_RESULTS, count)
+    }
+
+    pub(super) fn narrow_arguments(narrow: Narrow) -> Registers {
+        Registers::chosen(&INTEGER_ARGUMENTS, narrow)
+    }
+
+    pub(super) fn narrow_results(narrow: Narrow) -> Registers {
+        Registers::chosen(&INTEGER_RESULTS, narrow)
+    }
+
+    fn chosen(integers: &[Register], Narrow { integer, vector }: Narrow) -> Registers {
+        let integers = integers.iter().zip(0..).filter(|(_, index)| integer >> index & 1 == 1);
+        integers.map(|(&register, _)| register).collect::<Registers>()
+            | Registers(u64::from(vector) << 16)
     }
 
     /// Values bound for the x87 stack count as vectors, which is how Cranelift sees them.

@@ -232,6 +232,16 @@ pub(super) fn memory_source(inst: &Inst) -> Option<(u32, usize)> {
     Some((index, inst.register(index)?.size()))
 }
 
+/// Whether nothing above the low 64 bits of the instruction's vector registers matters to it.
+pub(super) fn reads_only_scalars(inst: &Inst) -> bool {
+    use Mnemonic::{Movd, Movq, Movsd, Movss, Sqrtsd, Sqrtss, Vmovd, Vmovq, Vmovsd, Vmovss};
+    match inst.x86.mnemonic() {
+        Movd | Movq | Movsd | Movss | Sqrtsd | Sqrtss | Vmovd | Vmovq => true,
+        Vmovsd | Vmovss => inst.x86.op_count() == 2,
+        _ => memory_source(inst).is_some(),
+    }
+}
+
 /// Whether the operand with this index, which is only read, can be in memory instead.
 pub(super) fn may_read_memory(inst: &Inst, index: u32) -> bool {
     let has_form = match family(inst.x86.mnemonic()) {

@@ -60,6 +60,16 @@ fn small_slots_are_packed() {
 }
 
 #[test]
+fn a_spill_slot_is_no_wider_than_its_value() {
+    let source = "void g(void), h(double, double, double, double, double);
+        void f(double a, double b, double c, double d, double e) { g(); h(a, b, c, d, e); }";
+    assert_eq!(allocated(source), 40);
+    let source = "void g(void), h(int, int, int, int, int, int);
+        void f(int a, int b, int c, int d, int e, int f) { g(); h(a, b, c, d, e, f); }";
+    assert_eq!(allocated(source), 24);
+}
+
+#[test]
 fn a_misaligned_stack_is_realigned_on_request() {
     let project = Project::of(
         r#"#include <alloca.h>

@@ -210,8 +210,12 @@ fn as_update(inst: &Inst, load: &Load) -> Option<Arithmetic> {
 /// `mov [rsp], a; mov b, [rsp]` → `mov [rsp], a; mov b, a`, and the same after a load.
 pub(super) fn reuse_spilled_value(window: &mut Window) -> Option<Edits> {
     let first = window.inst(0);
-    let is_move = matches!(first.x86.code(), Opcode::Mov_r64_rm64 | Opcode::Mov_rm64_r64);
-    let slot = first.memory().filter(|_| is_move && first.accesses_spill_slot(window.notes))?;
+    let load = match first.x86.code() {
+        Opcode::Mov_r64_rm64 | Opcode::Mov_rm64_r64 => Opcode::Mov_r64_rm64,
+        Opcode::Mov_r32_rm32 | Opcode::Mov_rm32_r32 => Opcode::Mov_r32_rm32,
+        _ => return None,
+    };
+    let slot = first.memory().filter(|_| first.accesses_spill_slot(window.notes))?;
     let holder = first.register(0).or(first.register(1))?;
     let disturbs = Registers::of(holder) | Registers::of(Register::RSP);
     let index = (1..window.steps.len()).find(|&index| {
@@ -219,10 +223,10 @@ pub(super) fn reuse_spilled_value(window: &mut Window) -> Option<Edits> {
         inst.memory() == Some(slot) || inst.effects.writes.meets(disturbs)
     })?;
     let reload = window.inst(index);
-    if reload.x86.code() != Opcode::Mov_r64_rm64 || reload.memory() != Some(slot) {
+    if reload.x86.code() != load || reload.memory() != Some(slot) {
         return None;
     }
-    let copy = Instruction::with2(Opcode::Mov_r64_rm64, reload.register(0)?, holder);
+    let copy = Instruction::with2(load, reload.register(0)?, holder);
     Some(smallvec![(index, Some(Inst::built(copy, reload.pos)))])
 }
 

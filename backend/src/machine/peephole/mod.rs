@@ -79,6 +79,13 @@ fn is_dead(inst: &Inst, live_after: Registers, notes: &Notes) -> bool {
         && inst.x86.flow_control() == FlowControl::Next
 }
 
+/// Whether two accesses to spill slots have a byte in common.
+fn overlap(a: &Inst, b: &Inst) -> bool {
+    let start = |inst: &Inst| inst.x86.memory_displacement64();
+    let end = |inst: &Inst| start(inst) + inst.x86.memory_size().size() as u64;
+    start(a) < end(b) && start(b) < end(a)
+}
+
 struct Step {
     inst: Inst,
     live_after: Registers,
@@ -145,7 +152,7 @@ impl<'a> Window<'a> {
 
     fn keeps_load_before(&self, load: &Inst, other: &Inst) -> bool {
         match [load, other].map(|inst| inst.accesses_spill_slot(self.notes)) {
-            [true, true] => other.effects.stores && other.memory() == load.memory(),
+            [true, true] => other.effects.stores && overlap(load, other),
             [false, false] => {
                 other.effects.stores || other.effects.loads && self.notes.orders_loads
             }

@@ -56,15 +56,24 @@ fn widths(program: &Program, code: &Code) -> SecondaryMap<Variable, Width> {
             }
         }
     }
-    let copies = Lists::group(program.variables.len(), &copies);
-    let mut widths = SecondaryMap::new();
-    while let Some((variable, width)) = pending.pop() {
-        if width > widths[variable] {
-            widths[variable] = width;
-            pending.extend(copies[variable].iter().map(|&destination| (destination, width)));
+    spread(pending, &copies, program.variables.len())
+}
+
+/// The greatest value that reaches each of `count` variables from `pending`, along `edges`.
+pub(super) fn spread<T: Copy + Default + Ord>(
+    mut pending: Vec<(Variable, T)>,
+    edges: &[(Variable, Variable)],
+    count: usize,
+) -> SecondaryMap<Variable, T> {
+    let edges = Lists::group(count, edges);
+    let mut greatest = SecondaryMap::new();
+    while let Some((variable, value)) = pending.pop() {
+        if value > greatest[variable] {
+            greatest[variable] = value;
+            pending.extend(edges[variable].iter().map(|&next| (next, value)));
         }
     }
-    widths
+    greatest
 }
 
 fn result_width(inst: &Inst) -> Width {

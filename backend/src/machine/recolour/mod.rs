@@ -9,7 +9,7 @@
 //! 3. [`spilling`] sends variables to the frame where there are more than registers.
 //! 4. [`colour`] chooses registers. A variable may stay in one across rare calls, saved around
 //!    them. Any that is left without one goes to the frame for good, and this step is repeated.
-//! 5. [`rewrite`] puts the instructions together again.
+//! 5. [`slots`] finds room in the frame, and [`rewrite`] puts the instructions together again.
 //!
 //! The colouring is that of Briggs, Cooper and Torczon, "Improvements to Graph Coloring Register
 //! Allocation".
@@ -20,6 +20,7 @@ mod extensions;
 mod interference;
 mod program;
 mod rewrite;
+mod slots;
 mod spilling;
 mod weave;
 mod webs;
@@ -79,7 +80,9 @@ pub(super) fn recolour(
     for _ in 0..MAX_ROUNDS {
         let colouring = colour::choose(&program, &graph, has_frame_pointer);
         if colouring.uncoloured.is_empty() {
-            return Some(rewrite::apply(code, &program, &graph, &colouring, notes.spills.start));
+            let slots = slots::assign(code, &program, &graph, &colouring, notes);
+            rewrite::apply(code, &program, &graph, &colouring, &slots);
+            return Some(slots.bytes);
         }
         program.spill(&colouring.uncoloured)?;
         graph = Graph::new(&mut program)?;

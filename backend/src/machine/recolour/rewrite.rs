@@ -7,34 +7,28 @@ use vsdgc_flow::Pos;
 
 use super::colour::Colouring;
 use super::interference::{Graph, Live};
-use super::program::{Action, Place, Program, Status, Step, Variable};
+use super::program::{Action, Place, Program, Step, Variable};
+use super::slots::{Slot, Slots};
 use super::webs::CALL_TARGET;
 use crate::machine::code::{Code, Inst, address};
-use crate::machine::effects::{Registers, resized};
+use crate::machine::effects::resized;
 use crate::machine::forms::reading_memory;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Home {
     Register(Register),
-    /// At this displacement from the stack pointer.
-    Slot(u32),
+    Slot(Slot),
 }
 
-/// Rewrites `code`, with spill slots from `start` upwards, and gives their size.
 pub(super) fn apply(
     code: &mut Code,
     program: &Program,
     graph: &Graph,
     colouring: &Colouring,
-    start: u32,
-) -> u32 {
-    let mut rewriter = Rewriter {
-        graph,
-        registers: &colouring.registers,
-        slots: SecondaryMap::new(),
-        emitted: Vec::new(),
-    };
-    let end = rewriter.assign_slots(program, start);
+    slots: &Slots,
+) {
+    let mut rewriter =
+        Rewriter { graph, registers: &colouring.registers, slots: &slots.of, emitted: Vec::new() };
     let mut live = Live::default();
     for block in &program.blocks {
         let original = std::mem::take(&mut code.blocks[block.id].insts);
@@ -49,47 +43,27 @@ pub(super) fn apply(
         reversed.reverse();
         code.blocks[block.id].insts = reversed;
     }
-    end - start
+}
+
+/// The instructions that load `register` from `slot`, and store it there.
+fn transfers(register: Register, slot: Slot) -> (Opcode, Opcode) {
+    match (register.is_xmm(), slot.bytes) {
+        (true, 16) => (Opcode::Movups_xmm_xmmm128, Opcode::Movups_xmmm128_xmm),
+        (true, _) => (Opcode::Movsd_xmm_xmmm64, Opcode::Movsd_xmmm64_xmm),
+        (false, 8) => (Opcode::Mov_r64_rm64, Opcode::Mov_rm64_r64),
+        (false, _) => (Opcode::Mov_r32_rm32, Opcode::Mov_rm32_r32),
+    }
 }
 
 struct Rewriter<'a> {
     graph: &'a Graph,
     registers: &'a SecondaryMap<Variable, Option<Register>>,
     /// The slots of the variables that are spilled, or saved around calls.
-    slots: SecondaryMap<Variable, Option<u32>>,
+    slots: &'a SecondaryMap<Variable, Option<Slot>>,
     emitted: Vec<Inst>,
 }
 
 impl Rewriter<'_> {
-    /// Variables that do not interfere share slots. Gives the end of the last.
-    fn assign_slots(&mut self, program: &Program, start: u32) -> u32 {
-        let mut end = start;
-        for class @ (is_vector, _) in [(true, true), (true, false), (false, true), (false, false)] {
-            let size = if is_vector { 16 } else { 8 };
-            let base = end;
-            for variable in
-                program.variables.all().filter(|&it| program.variables[it].class() == class)
-            {
-                let is_saved = self.graph.demands[variable].calls_crossed > 0.0
-                    && self.registers[variable].is_some_and(|it| !Registers::preserved().has(it));
-                let is_spilled = program.variables[variable].status == Status::Spilled;
-                if is_spilled && self.graph.demands[variable].spill_cost() > 0.0 || is_saved {
-                    let mut taken: Vec<_> = self.graph.neighbours[variable]
-                        .iter()
-                        .filter_map(|&it| self.slots[it])
-                        .collect();
-                    taken.sort_unstable();
-                    let slot = taken
-                        .into_iter()
-                        .fold(base, |free, taken| if taken == free { free + size } else { free });
-                    self.slots[variable] = Some(slot);
-                    end = end.max(slot + size);
-                }
-            }
-        }
-        end
-    }
-
     fn home(&self, variable: Variable) -> Home {
         let home =
             self.registers[variable].map(Home::Register).or(self.slots[variable].map(Home::Slot));
@@ -155,7 +129,7 @@ impl Rewriter<'_> {
                 (Place::Index, Home::Register(register)) => x86.set_memory_index(register),
                 (Place::Fixed(_), _) => {}
                 (Place::Named(index), Home::Slot(slot)) if operand.may_be_memory => {
-                    in_frame = Some((index.into(), address(Register::RSP, slot.into())));
+                    in_frame = Some((index.into(), address(Register::RSP, slot.offset.into())));
                 }
                 (_, Home::Slot(_)) => unreachable!("a temporary stands in for a spilled variable"),
             }
@@ -195,26 +169,22 @@ impl Rewriter<'_> {
     }
 
     fn emit_move(&mut self, to: Home, from: Home) {
-        let slot = |displacement: u32| address(Register::RSP, displacement.into());
-        let choose =
-            |register: Register, general, vector| if register.is_xmm() { vector } else { general };
+        let memory = |slot: Slot| address(Register::RSP, slot.offset.into());
         let x86 = match (to, from) {
             _ if to == from => return,
-            (Home::Register(to), Home::Register(from)) => Instruction::with2(
-                choose(to, Opcode::Mov_r64_rm64, Opcode::Movaps_xmm_xmmm128),
-                to,
-                from,
-            ),
-            (Home::Register(to), Home::Slot(from)) => Instruction::with2(
-                choose(to, Opcode::Mov_r64_rm64, Opcode::Movups_xmm_xmmm128),
-                to,
-                slot(from),
-            ),
-            (Home::Slot(to), Home::Register(from)) => Instruction::with2(
-                choose(from, Opcode::Mov_rm64_r64, Opcode::Movups_xmmm128_xmm),
-                slot(to),
-                from,
-            ),
+            (Home::Register(to), Home::Register(from)) => {
+                let copy =
+                    if to.is_xmm() { Opcode::Movaps_xmm_xmmm128 } else { Opcode::Mov_r64_rm64 };
+                Instruction::with2(copy, to, from)
+            }
+            (Home::Register(to), Home::Slot(from)) => {
+                let (load, _) = transfers(to, from);
+                Instruction::with2(load, resized(to, from.bytes as usize), memory(from))
+            }
+            (Home::Slot(to), Home::Register(from)) => {
+                let (_, store) = transfers(from, to);
+                Instruction::with2(store, memory(to), resized(from, to.bytes as usize))
+            }
             (Home::Slot(_), Home::Slot(_)) => unreachable!("a copy between slots has a temporary"),
         };
         self.emitted.push(Inst::built(x86, Pos::NONE));
