@@ -50,6 +50,36 @@ fn a_listing_assembles_into_the_same_program() {
 }
 
 #[test]
+fn floating_exceptions_are_exact_in_every_way() {
+    let project = Project::of(include_str!("../c/abi/floating-flags.c"));
+    assert_eq!(project.in_every_way("-w", ways::RUN), "");
+}
+
+#[test]
+fn a_wide_exchange_and_the_thread_pointer_need_no_library() {
+    let project = Project::of(
+        "#define WIDE(high, low) ((__int128)(high) << 64 | (low))
+        __int128 cell = WIDE(5, 7);
+        int main(void) {
+            void **thread = __builtin_thread_pointer();
+            return __sync_val_compare_and_swap(&cell, WIDE(4, 7), 0) != WIDE(5, 7)
+                || __sync_val_compare_and_swap(&cell, WIDE(5, 7), WIDE(9, 1)) != WIDE(5, 7)
+                || cell != WIDE(9, 1) || *thread != thread;
+        }",
+    );
+    project.in_every_way("-mcx16", ways::RUN);
+}
+
+#[test]
+fn an_unsigned_word_and_a_long_double_convert_without_a_library() {
+    let project = Project::of(
+        "long double widen(unsigned long x) { return x; }
+        unsigned long narrow(long double x) { return x; }",
+    );
+    assert_eq!(project.in_every_way("", "nm -u a.o"), "");
+}
+
+#[test]
 fn the_stack_is_not_executable() {
     for source in ["int main(void) {}", "int main(void) { __asm__(\"mfence; xor %eax, %eax\"); }"] {
         assert_lacks(&Project::of(source).run("vsdgc a.c && readelf -lW a.out"), "RWE");
