@@ -14,7 +14,7 @@ fn an_overflow_of_a_local_array_stops_the_program() {
     let project = Project::of(
         r#"#include <alloca.h>
         #include <stdlib.h>
-        __attribute__((noinline)) void fill(char *p, int n) { while (n--) *(volatile char *)p++ = 'x'; }
+        __attribute__((noinline)) void fill(volatile char *p, int n) { while (n--) *p++ = 'x'; }
         __attribute__((noinline)) void keep(void *p) { *(volatile char *)p = 0; }
         __attribute__((noinline)) int array(int over) {
             long before; char buffer[24]; struct { long a[5]; } after;
@@ -27,7 +27,7 @@ fn an_overflow_of_a_local_array_stops_the_program() {
             return (atoi(words[1]) ? dynamic(atoi(words[2])) : array(atoi(words[2]))) != 'x';
         }"#,
     );
-    let check = "gcc a.o && ./a.out 0 0 && ./a.out 1 0 &&
+    let check = "ulimit -c 0 && gcc a.o && ./a.out 0 0 && ./a.out 1 0 &&
         for arguments in '0 2' '0 100' '1 2'; do ./a.out $arguments 2>&1 | cat; done";
     let printed = project.in_every_way("-fstack-protector-strong", check);
     assert_eq!(printed.matches("stack smashing detected").count(), 3, "{printed}");
@@ -83,12 +83,13 @@ fn a_frame_that_jumps_the_guard_page_stops_the_program() {
     let project = Project::of(GUARDED_STACK);
     let statuses = |room| {
         format!(
-            "ulimit -c 0; gcc a.o -pthread && for leap in 0 1 2 3 4; do ./a.out $leap {room}; echo $?; done"
+            "ulimit -c 0; gcc a.o -pthread &&
+            for leap in 0 1 2 3 4; do ./a.out $leap {room}; echo $?; done"
         )
     };
     let unprotected = project.run(&format!("vsdgc -O2 -c a.c; {}", statuses("")));
     assert!(unprotected.starts_with("0\n0\n0\n"), "{unprotected}");
-    let check = format!("true; {}; {}", statuses(""), statuses("enough"));
+    let check = format!("{}; {}", statuses(""), statuses("enough"));
     let protected = project.in_every_way("-fstack-clash-protection", &check);
     assert_eq!(protected, "139\n".repeat(5) + &"0\n".repeat(5));
 }
@@ -131,7 +132,8 @@ fn the_caller_can_be_found_from_every_instruction() {
         int main(void) {
             void *first[1];
             backtrace(first, 1);
-            sigaction(SIGTRAP, &(struct sigaction){ .sa_sigaction = step, .sa_flags = SA_SIGINFO }, 0);
+            struct sigaction action = { .sa_sigaction = step, .sa_flags = SA_SIGINFO };
+            sigaction(SIGTRAP, &action, 0);
             walk();
             return steps < 100 || lost;
         }"#,

@@ -148,8 +148,8 @@ impl Lowering<'_> {
         self.builder.ins().icmp_imm_u(condition, order, 0)
     }
 
-    /// `condition`, for a branch or a selection. Cranelift would make a comparison again where it is
-    /// used, and so raise its exception after a call that may have tested or cleared the flags.
+    /// `condition`, for a branch or a selection. Cranelift would make a comparison again where it
+    /// is used, and so raise its exception after a call that may have tested or cleared the flags.
     pub(super) fn settled(&mut self, condition: Value) -> Value {
         let dfg = &self.builder.func.dfg;
         let is_stale = dfg.value_def(condition).inst().is_some_and(|inst| {

@@ -10,7 +10,8 @@ fn a_frame_can_be_larger_than_a_gibibyte() {
         #include <sys/mman.h>
         enum { SIZE = 950 << 20 };
         static volatile long one = 1;
-        __attribute__((noinline)) long sum(char *p, char *r, int *q, long a, long b, long c, long d, long e) {
+        __attribute__((noinline))
+        long sum(char *p, char *r, int *q, long a, long b, long c, long d, long e) {
             return r[0] + p[SIZE - 1] + *q + a + b + c + d + e;
         }
         void *huge(void *unused) {
@@ -26,7 +27,8 @@ fn a_frame_can_be_larger_than_a_gibibyte() {
             int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
             pthread_attr_t attributes; pthread_t thread; void *result;
             pthread_attr_init(&attributes);
-            pthread_attr_setstack(&attributes, mmap(0, size, PROT_READ | PROT_WRITE, flags, -1, 0), size);
+            void *stack = mmap(0, size, PROT_READ | PROT_WRITE, flags, -1, 0);
+            pthread_attr_setstack(&attributes, stack, size);
             pthread_create(&thread, &attributes, huge, 0), pthread_join(thread, &result);
             return (long)result != 18;
         }",
@@ -73,11 +75,10 @@ fn a_spill_slot_is_no_wider_than_its_value() {
 fn a_misaligned_stack_is_realigned_on_request() {
     let project = Project::of(
         r#"#include <alloca.h>
-        #include <stdarg.h>
         __attribute__((noinline)) int is_off(void *p) { return (long)p & 15; }
         int plain(void), call_misaligned(int (*)(void));
         int local(void) { _Alignas(16) char b[16]; return is_off(b); }
-        int dynamic(void) { _Alignas(16) char b[16]; return is_off(b) | is_off(alloca(is_off(b) + 1)); }
+        int dynamic(void) { _Alignas(16) char b[16]; return is_off(b) | is_off(alloca(9)); }
         int onwards(void) { return plain(); }
         __asm__("plain: lea 8(%rsp), %rax; and $15, %eax; ret; call_misaligned: call *%rdi; ret");
         int main(void) {

@@ -12,9 +12,9 @@ impl Project {
     pub(crate) fn in_every_way(&self, flags: &str, check: &str) -> String {
         let direct = FLAGS.map(|way| format!("vsdgc --verify {way} {flags} -c a.c"));
         let assembled = format!("vsdgc -O2 {flags} -S a.c && as --fatal-warnings a.s -o a.o");
-        let expected = self.run(&format!("{assembled} && {check}"));
+        let expected = self.run(&format!("{assembled} && ({check})"));
         for compile in direct {
-            assert_eq!(self.run(&format!("{compile} && {check}")), expected, "{compile}");
+            assert_eq!(self.run(&format!("{compile} && ({check})")), expected, "{compile}");
         }
         expected
     }
