@@ -124,10 +124,16 @@ fn the_caller_can_be_found_from_every_instruction() {
         __attribute__((noinline)) int few(int x) { char b[9000]; return touch(b) + x; }
         __attribute__((noinline)) int many(int x) { char b[50000]; return touch(b) + few(x); }
         __attribute__((noinline)) int dynamic(int x) { return touch(alloca(x)) + many(x); }
+        static void *buffer[5];
+        __attribute__((noinline)) void leave(int x) { dynamic(x); __builtin_longjmp(buffer, 1); }
+        __attribute__((noinline)) int jump(int x) {
+            if (!__builtin_setjmp(buffer)) leave(x);
+            return 1;
+        }
         __attribute__((noinline)) void walk(void) {
             wanted = __builtin_return_address(0), stepping = 1;
             raise(SIGTRAP);
-            stepping = !dynamic(9000);
+            stepping = !jump(9000);
         }
         int main(void) {
             void *first[1];

@@ -3,6 +3,7 @@
 
 use iced_x86::Register::{EAX, R11, RAX, RDI, RSP};
 use iced_x86::{Code as Opcode, Instruction};
+use vsdgc_flow::Pos;
 use vsdgc_flow::abi::STACK_ALIGN;
 
 use super::code::{Code, Exit, Inst, address};
@@ -34,7 +35,7 @@ fn expand_inst(mut inst: Inst, notes: &Notes, options: &Options, insts: &mut Vec
     let pos = inst.pos;
     let built = |x86| Inst::built(x86, pos);
     if let Some(snippet) = call.snippet {
-        return insts.extend(sequence::insts(instructions(snippet, notes, options), pos));
+        return insts.extend(instructions(snippet, notes, options, pos));
     }
     if call.variadic {
         if inst.effects.reads.has(RAX) {
@@ -54,19 +55,20 @@ fn expand_inst(mut inst: Inst, notes: &Notes, options: &Options, insts: &mut Vec
     insts.extend(sequence::insts(x87::pop_results(call.x87_results), pos));
 }
 
-fn instructions(snippet: Snippet, notes: &Notes, options: &Options) -> Sequence {
-    match snippet {
+fn instructions(snippet: Snippet, notes: &Notes, options: &Options, pos: Pos) -> Vec<Inst> {
+    let sequence = match snippet {
         Snippet::X87(operation) => x87::operate(operation),
         Snippet::StackAllocate => allocate(notes, options),
         Snippet::StackSave => vec![copy(RAX, RSP)],
         Snippet::StackRestore => vec![copy(RSP, RDI)],
         Snippet::SetJump => routines::set_jump(options),
-        Snippet::LongJump => routines::long_jump(options),
+        Snippet::LongJump => return routines::long_jump(options, pos),
         Snippet::CompareExchangeWide => routines::compare_exchange_wide(),
         Snippet::ThreadPointer => routines::thread_pointer(),
         Snippet::SpeculationBarrier => vec![Ok(Instruction::with(Opcode::Lfence))],
         Snippet::Trap => vec![Ok(Instruction::with(Opcode::Ud2))],
-    }
+    };
+    sequence::insts(sequence, pos).collect()
 }
 
 /// The area for outgoing arguments moves down with the stack pointer.

@@ -30,10 +30,14 @@ pub(crate) struct Unwind {
     pub saved: u8,
     /// Unwinding from here goes by way of the landing pad.
     pub cleans_up: bool,
+    /// The frame has been given up for a long jump. The caller is then the jump's target, whose
+    /// address and frame pointer are in these registers.
+    pub jumps_to: Option<[Register; 2]>,
 }
 
 impl Unwind {
-    pub(crate) const AT_ENTRY: Unwind = Unwind { base: RSP, offset: 8, saved: 0, cleans_up: false };
+    pub(crate) const AT_ENTRY: Unwind =
+        Unwind { base: RSP, offset: 8, saved: 0, cleans_up: false, jumps_to: None };
 }
 
 pub(crate) struct Frame {
@@ -126,7 +130,7 @@ impl Frame {
     fn state(&self, saved: usize, depth: u32) -> Unwind {
         let (base, offset) =
             if self.has_frame_pointer && saved > 0 { (RBP, 16) } else { (RSP, depth) };
-        Unwind { base, offset, saved: saved as u8, cleans_up: false }
+        Unwind { base, offset, saved: saved as u8, ..Unwind::AT_ENTRY }
     }
 
     fn after_pushes(&self, saved: usize) -> Unwind {

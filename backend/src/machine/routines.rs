@@ -1,11 +1,13 @@
 //! The instructions of the routines. Each takes its arguments and gives its result as a function
 //! would.
 
-use iced_x86::Register::{EAX, R8, R9, RAX, RBP, RBX, RCX, RDI, RIP, RSI, RSP};
+use iced_x86::Register::{EAX, R8, R9, RAX, RBP, RBX, RCX, RDI, RDX, RIP, RSI, RSP};
 use iced_x86::{Code as Opcode, ConditionCode, Instruction};
+use vsdgc_flow::Pos;
 
 use super::branch_protection::LANDING;
-use super::code::{address, thread_word};
+use super::code::{Inst, address, thread_word};
+use super::frame::Unwind;
 use super::sequence::{self, Sequence, clear, copy, load, store};
 use crate::Options;
 
@@ -43,14 +45,15 @@ pub(super) fn set_jump(options: &Options) -> Sequence {
     [vec![point_to(distance)], first_return, second_return].concat()
 }
 
-pub(super) fn long_jump(options: &Options) -> Sequence {
-    let jump = vec![
-        load(RAX, RDI, RESUMPTION),
-        load(RBP, RDI, FRAME_POINTER),
-        load(RSP, RDI, stack_pointer_word(options)),
-        Instruction::with1(Opcode::Jmp_rm64, RAX),
-    ];
-    if options.return_protection { [unwind_shadow_stack(), jump].concat() } else { jump }
+pub(super) fn long_jump(options: &Options, pos: Pos) -> Vec<Inst> {
+    let mut fetch = if options.return_protection { unwind_shadow_stack() } else { Vec::new() };
+    fetch.extend([load(RAX, RDI, RESUMPTION), load(RCX, RDI, FRAME_POINTER)]);
+    let mut insts: Vec<_> = sequence::insts(fetch, pos).collect();
+    let jumping = Unwind { base: RDX, offset: 0, jumps_to: Some([RAX, RCX]), ..Unwind::AT_ENTRY };
+    insts.push(Inst::built(load(RDX, RDI, stack_pointer_word(options)), pos).leaving(jumping));
+    let jump = [copy(RBP, RCX), copy(RSP, RDX), Instruction::with1(Opcode::Jmp_rm64, RAX)];
+    insts.extend(sequence::insts(jump, pos));
+    insts
 }
 
 /// Pops the return addresses of the frames that the jump abandons.

@@ -13,6 +13,9 @@ use crate::Error;
 use crate::machine::{MachineCode, Unwind};
 use crate::object::Unit;
 
+/// What the registers of [`Unwind::jumps_to`] stand for.
+const JUMP_TARGET: [gimli::Register; 2] = [X86_64::RA, X86_64::RBP];
+
 pub(in crate::object) fn add_unwind_tables(
     unit: &mut Unit,
     functions: &[PlacedFunction],
@@ -68,6 +71,9 @@ fn describe(code: &MachineCode, entry: &mut FrameDescriptionEntry) {
         } else if next.offset != current.offset {
             entry.add_instruction(offset, Rule::CfaOffset(next.offset as i32));
         }
+        if current.jumps_to.is_some() {
+            JUMP_TARGET.into_iter().for_each(|it| entry.add_instruction(offset, Rule::Restore(it)));
+        }
         let register = |index: u8| dwarf_number(code.frame.saved[usize::from(index)]);
         for index in current.saved..next.saved {
             entry
@@ -76,13 +82,20 @@ fn describe(code: &MachineCode, entry: &mut FrameDescriptionEntry) {
         for index in next.saved..current.saved {
             entry.add_instruction(offset, Rule::Restore(register(index)));
         }
+        for (register, holder) in JUMP_TARGET.into_iter().zip(next.jumps_to.into_iter().flatten()) {
+            entry.add_instruction(offset, Rule::Register(register, dwarf_number(holder)));
+        }
         current = next;
     }
 }
 
-/// The number of the stack pointer, of a register that callees preserve, or of one from `r8` on.
+/// DWARF numbers the first eight general registers in an order of its own.
 fn dwarf_number(register: Register) -> gimli::Register {
     match register {
+        Register::RCX => X86_64::RCX,
+        Register::RDX => X86_64::RDX,
+        Register::RSI => X86_64::RSI,
+        Register::RDI => X86_64::RDI,
         Register::RSP => X86_64::RSP,
         Register::RBP => X86_64::RBP,
         _ => gimli::Register(register.number() as u16),
