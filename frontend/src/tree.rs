@@ -447,6 +447,8 @@ pub(crate) struct GlobalAttributes {
     pub(crate) library_effects: Option<Effects>,
     /// That function raises floating exceptions, and its result depends on the rounding mode.
     pub(crate) library_floating: bool,
+    /// What the function asks about the sub-objects that its arguments point to.
+    pub(crate) part_interest: PartInterest,
     pub(crate) no_return: bool,
     /// The library function of this name never returns, and the unit does not define it.
     pub(crate) library_no_return: bool,
@@ -483,11 +485,24 @@ impl GlobalAttributes {
         flow.versions.extend_from_slice(&later.versions);
         flow.thread_model = later.thread_model.or(flow.thread_model);
         flow.complaint = later.complaint.clone().or(flow.complaint.take());
+        if !later.size_arguments.is_empty() {
+            flow.size_arguments.clone_from(&later.size_arguments);
+        }
         flow.opaque |= later.opaque;
         flow.flatten |= later.flatten;
         flow.realigns_stack |= later.realigns_stack;
         flow.unmarked_entry |= later.unmarked_entry;
     }
+}
+
+/// Which bounds on the sizes of sub-objects are asked for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum PartInterest {
+    #[default]
+    None,
+    Greatest,
+    /// Lower bounds too.
+    Least,
 }
 
 /// How an object outlasts a restart of the program, on a system that allows it.

@@ -36,7 +36,7 @@ passes! {
     ScalarReplacement "scalars" "Splits stack slots whose address does not escape into registers",
     SplitAggregates "split-aggregates" "Passes and returns small aggregates as scalars",
     ShareSlots "share-slots" "Gives objects whose lives do not overlap the same stack slot",
-    MemoryCalls "memory-calls" "Turns small copies, fills and comparisons into loads and stores",
+    MemoryCalls "memory-calls" "Turns calls of the library into cheaper ones, and small copies into loads and stores",
     TailRecursion "tail-recursion" "Turns self tail calls into loops",
     Inline "inline" "Replaces calls by the callee's body",
     EarlyExits "early-exits" "Inlines only the tests by which a callee returns at once",

@@ -8,6 +8,7 @@ mod atomic;
 mod complex;
 mod composite;
 mod elementary;
+mod extent;
 mod float;
 mod image;
 mod padding;
@@ -20,6 +21,7 @@ use vsdgc_flow::{self as flow, Effects, Intrinsic, Routine};
 use vsdgc_syntax::ast::BinaryOp;
 
 pub(crate) use atomic::Ordering;
+pub(crate) use extent::SubObject;
 pub(crate) use float::{Special, parse_float, special_float};
 pub(crate) use static_value::{Reading, StaticValue};
 
@@ -48,8 +50,23 @@ pub(crate) fn is_comparison(operator: BinaryOp) -> bool {
 
 impl Unit {
     pub(crate) fn add(&mut self, kind: ExprKind, ty: Type) -> ExprId {
-        let has_effects = self.kind_has_effects(&kind);
+        let has_effects =
+            self.kind_has_effects(&kind) || self.floating.environment && self.may_raise(&kind, ty);
         self.exprs.push(Expr { kind, ty, pos: self.pos, has_effects })
+    }
+
+    /// Whether this is an operation that may raise a floating exception.
+    fn may_raise(&self, kind: &ExprKind, ty: Type) -> bool {
+        let is_floating = |operand| self.types.is_floating(self.ty(operand));
+        match *kind {
+            ExprKind::Convert(operand) => {
+                !ty.is_void() && (is_floating(operand) || self.types.is_floating(ty))
+            }
+            ExprKind::Unary(_, left)
+            | ExprKind::Binary(_, _, left, _)
+            | ExprKind::Compare { left, .. } => is_floating(left),
+            _ => false,
+        }
     }
 
     fn kind_has_effects(&self, kind: &ExprKind) -> bool {
@@ -309,6 +326,19 @@ impl Unit {
         let call = self.call_helper(routine.name(), args, result);
         self.globals[self.helpers[routine.name()]].attributes.library_effects = Some(effects);
         call
+    }
+
+    /// Calls a routine that is replaced before code is generated, and has no effects.
+    pub(crate) fn inquire(&mut self, routine: Routine, args: &[ExprId], result: Type) -> ExprId {
+        let call = self.call_routine(routine, Effects::Total, args, result);
+        self.exprs[call].has_effects = false;
+        call
+    }
+
+    /// The routine that `expr` is a call of.
+    pub(crate) fn routine_called(&self, expr: ExprId) -> Option<Routine> {
+        let ExprKind::Call(callee, _) = self[expr].kind else { return None };
+        Routine::named(self.globals[self.named_function(callee)?].attributes.link_name.as_deref()?)
     }
 
     pub(crate) fn call_global(&mut self, function: GlobalId, args: &[ExprId], ty: Type) -> ExprId {

@@ -2,7 +2,7 @@
 //! (C17 6.6 §9), differences within one object, operations that raise floating exceptions, and in
 //! initializers the contents of `const` objects.
 
-use vsdgc_flow::{Binary, Compare, with_stack};
+use vsdgc_flow::{Binary, Compare, Routine, SizeKind, with_stack};
 
 use super::low_bits;
 use crate::tree::{Definition, ExprId, ExprKind, GlobalId, Unit};
@@ -29,6 +29,8 @@ impl StaticValue {
 /// Whether evaluation may look inside `const` objects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reading {
+    /// Nor may it force an answer from an inquiry that the midend could answer better.
+    Certain,
     Nothing,
     ConstObjects,
 }
@@ -97,6 +99,16 @@ impl Unit {
             ExprKind::Or(left, right) => Some(StaticValue::plain(truth(left)? || truth(right)?)),
             ExprKind::Conditional(test, yes, no) => value(if truth(test)? { yes } else { no }),
             ExprKind::Expect(operand, _) => value(operand),
+            ExprKind::Call(_, ref args) => match self.routine_called(expr)? {
+                Routine::SubObject => value(args[0]),
+                _ if reading == Reading::Certain => None,
+                Routine::IsConstant => Some(StaticValue::plain(false)),
+                Routine::ObjectSize | Routine::DynamicObjectSize => {
+                    let kind = SizeKind::numbered(self.constant_bits(args[1])? as u64);
+                    Some(StaticValue::plain(kind.unknown()))
+                }
+                _ => None,
+            },
             _ => None,
         }
     }
@@ -167,7 +179,7 @@ impl Unit {
 
     /// The characters, up to the terminator, of the constant string that `pointer` points to.
     pub(crate) fn static_string(&self, pointer: ExprId) -> Option<&[u8]> {
-        let address = self.static_value(pointer, Reading::Nothing)?;
+        let address = self.static_value(pointer, Reading::Certain)?;
         let Definition::String(bytes) = &self.globals[address.base?].definition else {
             return None;
         };

@@ -1,9 +1,11 @@
 //! Function calls (C17 6.5.2.2).
 
+use vsdgc_flow::{Pos, Routine};
 use vsdgc_runtime::prelude::Meaning;
 use vsdgc_syntax::ast::{self, ExprKind as Syntax, Ident};
 use vsdgc_syntax::{Name, Version};
 
+use super::builtins::Builtin;
 use super::conversions::Purpose;
 use super::scope::Entity;
 use super::warnings::IMPLICIT_FUNCTION;
@@ -25,8 +27,37 @@ impl Checker<'_> {
                 }),
             _ => self.value(callee),
         };
-        let args = args.iter().map(|arg| self.value(arg)).collect();
+        let args = args.iter().map(|arg| self.argument(arg)).collect();
         self.call_with(callee?, args)
+    }
+
+    fn argument(&mut self, syntax: &ast::Expr) -> Checked {
+        let mut inner = syntax;
+        while let Syntax::Parenthesized(operand) = inner.kind {
+            inner = operand;
+        }
+        if let Syntax::Call(&ast::Expr { kind: Syntax::Name(name), .. }, []) = inner.kind
+            && let Some(Builtin::ArgumentPack) = self.builtin_named(name)
+        {
+            let outer = std::mem::replace(&mut self.unit.pos, inner.pos);
+            let pack = self.unnamed_arguments(Routine::ArgumentPack);
+            self.unit.pos = outer;
+            return pack;
+        }
+        self.value(syntax)
+    }
+
+    /// What stands for the function's unnamed arguments, or their number, until it is lowered.
+    pub(super) fn unnamed_arguments(&mut self, placeholder: Routine) -> Checked {
+        let Some(context) = self.function.as_mut().filter(|context| context.variadic) else {
+            return self.fail(self.unit.pos, "there are no unnamed arguments to forward");
+        };
+        context.forwards_arguments = true;
+        Ok(self.unit.inquire(placeholder, &[], Type::INT))
+    }
+
+    pub(super) fn misplaced_pack(&mut self, pos: Pos) -> Reported {
+        self.error(pos, "'__builtin_va_arg_pack' must be the last of a call's unnamed arguments")
     }
 
     /// Calls what `callee` points to, with arguments that are values.
@@ -41,7 +72,16 @@ impl Checker<'_> {
         };
         let named = self.unit.named_function(callee);
         let args = self.arguments(&function, named, args)?;
+        let pack =
+            args.iter().position(|&it| self.unit.routine_called(it) == Some(Routine::ArgumentPack));
+        if let Some(index) = pack.filter(|&it| it + 1 < args.len() || it < function.params.len()) {
+            return Err(self.misplaced_pack(self.unit[args[index]].pos));
+        }
+        if let (Some(named), Some(context)) = (named, &mut self.function) {
+            context.inquiries.note_call(self.unit.globals[named].attributes.part_interest);
+        }
         if let Some(format) = named.and_then(|named| self.histories[named].format)
+            && pack.is_none()
             && format < function.params.len()
             && function.variadic
         {

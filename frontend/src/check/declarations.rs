@@ -125,7 +125,6 @@ impl Checker<'_> {
         }
         let binding = self.scopes.ordinary.bind(name, entity);
         binding.availability = attributes.availability;
-        binding.deprecated = attributes.availability != super::scope::Availability::Available;
     }
 
     fn typedef(&mut self, item: &Item) -> Checked<()> {

@@ -5,7 +5,7 @@ use vsdgc_syntax::Name;
 use vsdgc_syntax::ast::{self, ExprKind as Syntax, Ident, TypeOrExpr};
 
 use super::scope::Entity;
-use super::warnings::{DEPRECATED, VARARGS};
+use super::warnings::VARARGS;
 use super::{Checked, Checker, Reported};
 use crate::build::{Reading, Steps};
 use crate::limits;
@@ -149,11 +149,7 @@ impl Checker<'_> {
         let Some(binding) = self.scopes.ordinary.find(name) else {
             return self.undeclared_name(Ident { name, pos });
         };
-        if binding.deprecated
-            || matches!(binding.value, Entity::Global(id) if self.histories[id].deprecated)
-        {
-            self.warn(DEPRECATED, pos, format!("{} is deprecated", self.quote(name)));
-        }
+        self.check_availability(&binding, pos);
         match binding.value {
             Entity::Local(local) => {
                 self.unit.locals[local].referenced = true;

@@ -76,7 +76,7 @@ impl Checker<'_> {
         let Some(text) = self.unit.static_string(format).map(String::from_utf8_lossy) else {
             if args.is_empty() && !self.is_literal(format) {
                 let message = "format not a string literal and no format arguments";
-                self.warn(SECURITY, self.unit[format].pos, message);
+                self.warn(SECURITY, self.unit.pos, message);
             }
             return;
         };

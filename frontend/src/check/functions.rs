@@ -1,9 +1,10 @@
 //! Function definitions (C17 6.9.1).
 
-use vsdgc_flow::Pos;
+use cranelift_entity::EntityRef;
 use vsdgc_syntax::Version;
 use vsdgc_syntax::ast::{self, DerivationKind, Ident};
 
+use super::builtins::Inquiries;
 use super::declarations::Item;
 use super::declarator::{Parameters, Role};
 use super::jumps::Jumps;
@@ -11,7 +12,7 @@ use super::scope::Entity;
 use super::warnings::{IMPLICIT_INT, UNUSED_PARAMETER, UNUSED_VARIABLE};
 use super::{Checked, Checker};
 use crate::Options;
-use crate::tree::{Definition, Function, GlobalId, Local, LocalId, Scope, Stmt};
+use crate::tree::{Definition, ExprId, Function, GlobalId, Local, LocalId, Scope, Stmt};
 use crate::types::{FunctionType, Type};
 
 /// What is known while the body of a function is checked.
@@ -26,8 +27,11 @@ pub(super) struct Context {
     pub(super) has_cleanup_list: bool,
     /// The open blocks, for a debugger.
     pub(super) blocks: Vec<Scope>,
-    /// Where the body forwards its unnamed arguments, which only an inlined body can do.
-    pub(super) argument_pack: Option<Pos>,
+    /// The body hands on its unnamed arguments, or counts them.
+    pub(super) forwards_arguments: bool,
+    pub(super) inquiries: Inquiries,
+    /// How many expressions come before those of the body.
+    first_expr: usize,
     /// The first use of a name with internal linkage, or the first modifiable static variable.
     pub(super) first_static: Option<Ident>,
 }
@@ -90,7 +94,9 @@ impl Checker<'_> {
                 close: syntax.body.close,
                 ..Scope::default()
             }],
-            argument_pack: None,
+            forwards_arguments: false,
+            inquiries: Inquiries::default(),
+            first_expr: self.unit.exprs.len(),
             first_static: None,
         });
         let params = parameters.locals.iter().copied().zip(arriving).collect();
@@ -150,16 +156,18 @@ impl Checker<'_> {
         body: Stmt,
     ) {
         let (Some(mut context), Ok(id)) = (self.function.take(), id) else { return };
-        let body = match context.argument_pack {
-            // The C library's wrappers have external definitions, to which calls go instead.
-            Some(_)
-                if self.is_inline_only(id) && self.sources.in_system_header(context.name.pos) =>
-            {
-                return;
-            }
-            Some(pos) => Stmt::Refused(pos, "'__builtin_va_arg_pack' is not supported"),
-            None => body,
-        };
+        // The C library's wrappers guard calls of functions that do not exist by tests that only
+        // the midend folds. Without it, calls go to their external definitions.
+        if context.forwards_arguments
+            && !self.answers_late()
+            && self.is_inline_only(id)
+            && self.sources.in_system_header(context.name.pos)
+        {
+            return;
+        }
+        let exprs = (context.first_expr..self.unit.exprs.len()).map(ExprId::new);
+        self.keep_variables_for_jumps(exprs.clone());
+        self.finish_inquiries(id, context.inquiries, &body, exprs);
         self.histories[id].first_static = context.first_static;
         self.unit.globals[id].attributes.flow.unoptimized =
             self.histories[id].tuning.is_unoptimized();

@@ -38,7 +38,6 @@ pub(super) struct History {
     pub(super) written: Written,
     pub(super) tuning: Tuning,
     pub(super) availability: Availability,
-    pub(super) deprecated: bool,
     pub(super) result_must_be_used: bool,
     pub(super) format: Option<usize>,
 }
@@ -249,7 +248,6 @@ impl Checker<'_> {
         history.written.add(&new.written);
         history.tuning.absorb(&new.tuning);
         history.availability = history.availability.max(new.availability);
-        history.deprecated = history.availability != Availability::Available;
         history.result_must_be_used |= new.result_must_be_used;
         history.format = new.format.or(history.format);
         if let Some(target) = new.alias.clone() {

@@ -223,7 +223,7 @@ impl Checker<'_> {
         let mut steps = Steps::new();
         let mut tested = self.value(condition);
         if let (Ok(value), None) = (tested, yes)
-            && self.unit.static_value(value, Reading::Nothing).is_none()
+            && self.unit.static_value(value, Reading::Certain).is_none()
         {
             tested = Ok(self.unit.save(value, &mut steps));
         }

@@ -34,7 +34,6 @@ pub(super) struct Binding<T> {
     pub(super) pos: Pos,
     pub(super) value: T,
     pub(super) availability: Availability,
-    pub(super) deprecated: bool,
     /// The binding of the same name that this one hides.
     hidden: Option<u32>,
 }
@@ -79,14 +78,7 @@ impl<T: Copy> NameSpace<T> {
         }
         let hidden = self.visible[name.index()].replace(self.bindings.len() as u32);
         let availability = Availability::Available;
-        self.bindings.push_mut(Binding {
-            name,
-            pos,
-            value,
-            availability,
-            deprecated: false,
-            hidden,
-        })
+        self.bindings.push_mut(Binding { name, pos, value, availability, hidden })
     }
 
     pub(super) fn bindings(&self) -> &[Binding<T>] {

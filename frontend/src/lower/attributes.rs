@@ -25,6 +25,7 @@ impl<'a> ModuleLowering<'a> {
         let (options, mut attributes) = (self.options_of(global), global.attributes.flow.clone());
         let keeps_order = global.attributes.keeps_order || !options.reorder;
         attributes.rank = (keeps_order && is_defined(global)).then_some(global.ordinal);
+        attributes.declared_size = self.unit.size_of_global(global);
         if self.unit.types.is_function(global.ty) {
             attributes.floating = options.floating;
             attributes.realigns_stack |= options.realign_stack;

@@ -53,10 +53,8 @@ fn mathematical_effects(usual: Effects, options: &Options) -> Effects {
     let rules = options.floating;
     if rules.environment || usual.writes() && options.math_errno {
         Effects::Any
-    } else if rules.rounding || usual == Effects::Reads {
-        Effects::Reads
-    } else if rules.trapping || options.math_errno {
-        Effects::Const
+    } else if rules.rounding || rules.trapping || options.math_errno || usual == Effects::Reads {
+        Effects::Raises
     } else {
         Effects::Total
     }

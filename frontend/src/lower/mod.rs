@@ -5,6 +5,7 @@
 //! that cannot be reached does not count, as programs rely on gcc dropping it even at `-O0`.
 //! For the same reason, the few diagnostics that depend on reachability are given here.
 
+mod argument_pack;
 mod assembly;
 mod attributes;
 mod call;
@@ -47,7 +48,9 @@ pub(crate) fn lower(unit: &Unit, session: &mut Session, options: &Options) -> Mo
     globals.file_assembly = unit.file_assembly.clone();
     functions.sort_by_key(|&(ordinal, _)| ordinal);
     let functions = functions.into_iter().map(|(_, function)| function).collect();
-    Module { globals, functions }
+    let mut module = Module { globals, functions };
+    argument_pack::instantiate_templates(&mut module, &mut session.diagnostics);
+    module
 }
 
 /// Whether `global` is emitted whether or not anything refers to it.

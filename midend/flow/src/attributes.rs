@@ -20,6 +20,13 @@ pub struct Attributes {
     /// What to say of a call that optimization does not remove.
     pub complaint: Option<Complaint>,
 
+    /// It is the C library's function of its name.
+    pub library: bool,
+    /// The function gives an object whose size is the product of the arguments at these indices.
+    pub size_arguments: Vec<usize>,
+    /// The size of an object that may be defined elsewhere, where its declaration settles that.
+    pub declared_size: Option<u64>,
+
     /// Callers learn nothing from the function's body, nor the body from its callers.
     pub opaque: bool,
     /// No optional transformation is applied to the function.
@@ -43,7 +50,8 @@ pub struct Attributes {
 impl Attributes {
     /// The attributes of a private copy of this function.
     pub fn of_clone(&self) -> Attributes {
-        Attributes { retained: false, versions: Vec::new(), ..self.clone() }
+        let (versions, size_arguments) = Default::default();
+        Attributes { retained: false, library: false, versions, size_arguments, ..self.clone() }
     }
 
     /// Takes on what the body of `callee` needs, once that stands inside this function.

@@ -41,7 +41,7 @@ pub use module::{
 };
 pub use op::{Atomic, AtomicUpdate, Binary, Compare, Convert, Intrinsic, Op, Overflow, Unary};
 pub use position::{Locate, Location, Pos};
-pub use routine::Routine;
+pub use routine::{Routine, SizeKind};
 pub use stack::with_stack;
 pub use target::{Features, Target};
 pub use types::Type;

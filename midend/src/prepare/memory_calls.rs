@@ -7,11 +7,12 @@
 //! It runs after scalar replacement, which does better with a copy that is still whole.
 
 use cranelift_entity::EntitySet;
-use vsdgc_flow::{Binary, Compare, Convert, Function, Inst, Intrinsic, Linkage, Op, Reg, Type};
+use vsdgc_flow::{Binary, Compare, Convert, Function, Inst, Intrinsic, Op, Reg, Type};
 
 use super::calls::direct_call;
 use super::emit::{Emitter, rewrite};
 use super::known::Constants;
+use super::strings::library_name;
 use super::unit::Unit;
 use crate::{Goal, Pass};
 
@@ -23,7 +24,6 @@ enum Expansion {
     Fill(Chunks),
     /// A `memcmp` of which it only matters whether the result is zero.
     Differ(Chunks),
-    Number(u64),
 }
 
 /// The offsets and types of the accesses that cover a range.
@@ -43,12 +43,10 @@ pub(super) fn expand_memory_calls(function: &mut Function, unit: &mut Unit) {
     unit.report.count(Pass::MemoryCalls, count);
 }
 
-/// The name of the function called, if the call is declared to do no more than read.
-fn reader_called<'a>(inst: &Inst, unit: &'a Unit) -> Option<&'a str> {
-    let (callee, call) = direct_call(inst)?;
-    let symbol = &unit.globals.symbols[callee];
-    let is_library = symbol.linkage == Linkage::External && call.effects.is_removable();
-    is_library.then_some(&symbol.name)
+fn calls_memcmp(inst: &Inst, unit: &Unit) -> bool {
+    direct_call(inst).is_some_and(|(callee, call)| {
+        call.effects.is_removable() && library_name(callee, unit) == Some("memcmp")
+    })
 }
 
 fn results_used_beyond_zero_tests(
@@ -57,7 +55,7 @@ fn results_used_beyond_zero_tests(
     unit: &Unit,
 ) -> EntitySet<Reg> {
     let mut used = EntitySet::new();
-    if function.insts().any(|inst| reader_called(inst, unit) == Some("memcmp")) {
+    if function.insts().any(|inst| calls_memcmp(inst, unit)) {
         let is_zero_test = |inst: &Inst| {
             matches!(inst.op, Op::Compare(Compare::Eq | Compare::Ne))
                 && constants.bits(inst.args[1]) == Some(0)
@@ -89,19 +87,10 @@ fn expansion(
                 .or_else(|| chunks(Type::I64, limit))
                 .map(Expansion::Fill)
         }
-        _ => match (reader_called(inst, unit)?, &inst.args[..], inst.dest?) {
-            ("memcmp", [_, _, _], result) if !ordered.contains(result) => {
-                chunks(Type::I64, limit / 2).map(Expansion::Differ)
-            }
-            ("strlen", &[text], _) => {
-                let (data, start) = constants.get(text)?.read_only_data(unit)?;
-                let rest =
-                    data.bytes.get(start as usize..).filter(|_| data.relocations.is_empty())?;
-                let length = rest.iter().take_while(|&&byte| byte != 0).count() as u64;
-                (start + length < data.size).then_some(Expansion::Number(length))
-            }
-            _ => None,
-        },
+        _ if calls_memcmp(inst, unit) && inst.args.len() == 3 && !ordered.contains(inst.dest?) => {
+            chunks(Type::I64, limit / 2).map(Expansion::Differ)
+        }
+        _ => None,
     }
 }
 
@@ -143,7 +132,6 @@ fn expand(expansion: Expansion, inst: &Inst, emitter: &mut Emitter) {
             });
         }
         Expansion::Differ(chunks) => differ(args[0], args[1], chunks, emitter),
-        Expansion::Number(number) => emitter.constant(Type::I64, number.into()),
     };
     if let Some(dest) = inst.dest {
         let result = emitter.reinterpret(result, emitter.type_of(dest));

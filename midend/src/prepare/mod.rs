@@ -15,7 +15,9 @@ mod environment;
 mod frames;
 mod heat;
 mod inline;
+mod inquiries;
 mod known;
+mod library_calls;
 mod loops;
 mod memory_calls;
 mod purity;
@@ -25,6 +27,7 @@ mod scalars;
 mod simplify;
 mod size;
 mod specialize;
+mod strings;
 mod switches;
 mod tail_recursion;
 mod thread;
@@ -62,14 +65,15 @@ pub fn prepare_module(module: &mut Module, settings: &Settings, report: &mut Rep
     unused::drop_unused(functions, unit);
 }
 
-/// Does only what `-O0` needs: inlines what must be inlined, drops what is unused, and shares slots.
+/// Does only what `-O0` needs: inlines what must be inlined, answers inquiries, drops what is
+/// unused, and shares slots.
 pub fn prepare_unoptimized(module: &mut Module, settings: &Settings, report: &mut Report) {
     let Module { globals, functions } = module;
     let unit = &mut Unit { globals, settings, report };
     unused::drop_unused(functions, unit);
     functions.iter_mut().for_each(|function| environment::keep_floating_operations(function, unit));
     inline::inline_mandatory(functions, unit);
-    unused::drop_inline_only(functions, unit);
+    finish_inlining(functions, unit);
     unused::drop_unused(functions, unit);
     functions.iter_mut().for_each(|function| _ = frames::share_slots(function, unit));
 }
@@ -80,13 +84,21 @@ fn inline_and_specialize(functions: &mut Vec<Function>, unit: &mut Unit) {
     unused::drop_unused(functions, unit);
     let changed = arguments::propagate_arguments(functions, unit);
     inline::inline_calls(functions, unit, |function| changed.contains(function.symbol), shrink);
-    unused::drop_inline_only(functions, unit);
+    finish_inlining(functions, unit);
     unused::drop_unused(functions, unit);
     read_only::find_read_only_data(functions, unit);
 }
 
+/// Settles what has waited for inlining, while each slot still holds one object.
+fn finish_inlining(functions: &mut Vec<Function>, unit: &mut Unit) {
+    unused::drop_inline_only(functions, unit);
+    functions.iter_mut().for_each(|function| inquiries::answer_all(function, unit));
+    inline::complain_of_own_frames(functions, unit);
+}
+
 /// What makes a function more attractive to its callers, and so is done before they look at it.
 fn shrink(function: &mut Function, unit: &mut Unit) {
+    inquiries::answer_what_is_known(function, unit);
     unit.apply(Pass::SwitchTables, function, switches::look_up_constants);
     unit.apply(Pass::ThreadJumps, function, thread::thread_jumps);
     unit.apply(Pass::TailRecursion, function, tail_recursion::remove_tail_recursion);

@@ -1,8 +1,8 @@
 // Headers hold these in functions that nobody calls, so they are refused only where they could run.
 static inline void unused(int n) { __asm__("int %0" : : "i"(n)); }
 
-static inline int forwards(int n, ...) {
-    return __builtin_va_arg_pack_len();     // error: '__builtin_va_arg_pack' is not supported
+int forwards(int n, ...) {
+    return __builtin_va_arg_pack_len();     // error: forwarded by a function that is not inlined
 }
 
 void jumps(void) {

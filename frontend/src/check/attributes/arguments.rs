@@ -94,6 +94,12 @@ impl Checker<'_> {
         Ok(words)
     }
 
+    /// The parameters that the arguments name, by counting from one.
+    pub(super) fn parameter_indices(&mut self, attribute: &ast::Attribute) -> Checked<Vec<usize>> {
+        let index = |it| Ok(self.number_argument::<usize>(attribute, it)?.wrapping_sub(1));
+        (0..attribute.arguments.len()).map(index).collect()
+    }
+
     pub(super) fn format_parameter(
         &mut self,
         attribute: &ast::Attribute,

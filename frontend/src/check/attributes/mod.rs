@@ -137,6 +137,7 @@ impl Checker<'_> {
             }
             "gnu_inline" => all.gnu_inline = true,
             "warn_unused_result" | "nodiscard" => all.result_must_be_used = true,
+            "alloc_size" => all.global.flow.size_arguments = self.parameter_indices(attribute)?,
             "format" => all.format = self.format_parameter(attribute)?,
             "optimize" => self.optimize(attribute, &mut all.tuning)?,
             "copy" => self.copy(attribute, all)?,

@@ -23,7 +23,7 @@ pub(super) enum Treatment {
 const TABLE: [(Treatment, &str); 5] = [
     (
         Treatment::Implemented,
-        "_Noreturn alias aligned always_inline cleanup cold common const constructor copy \
+        "_Noreturn alias aligned alloc_size always_inline cleanup cold common const constructor copy \
          deprecated designated_init destructor error flatten force_align_arg_pointer format \
          gcc_struct gnu_inline ifunc malloc may_alias maybe_unused mode ms_struct no_reorder \
          no_stack_protector nocf_check nocommon nodiscard noinit noinline noipa noreturn optimize \
@@ -33,7 +33,7 @@ const TABLE: [(Treatment, &str); 5] = [
     ),
     (
         Treatment::Harmless,
-        "access alloc_align alloc_size artificial assume_aligned callee_pop_aggregate_return \
+        "access alloc_align artificial assume_aligned callee_pop_aggregate_return \
          cdecl cf_check externally_visible fallthrough fastcall fentry_name fentry_section \
          format_arg hot leaf no_address_safety_analysis no_icf no_instrument_function \
          no_profile_instrument_function no_sanitize no_sanitize_address no_sanitize_coverage \

@@ -6,7 +6,7 @@ use super::Call;
 use crate::build::Steps;
 use crate::check::{Checked, Checker};
 use crate::tree::{Assembly, ExprId, ExprKind, Stmt};
-use crate::types::Type;
+use crate::types::{Qualifiers, Type};
 
 /// No frame further up than this can be asked for.
 const FURTHEST_FRAME: i128 = 0xffff;
@@ -92,6 +92,26 @@ impl Checker<'_> {
         let call = self.unit.call_routine(routine, Effects::Any, args, Type::VOID);
         let end = self.unit.add(ExprKind::Unreachable, Type::VOID);
         self.unit.comma(call, end)
+    }
+
+    /// `__builtin_longjmp` restores no register, and yet each variable of the function that it
+    /// returns to has its latest value. So they are all volatile. `exprs` are the function's.
+    pub(in crate::check) fn keep_variables_for_jumps(
+        &mut self,
+        exprs: impl Iterator<Item = ExprId> + Clone,
+    ) {
+        let unit = &mut self.unit;
+        if !unit.helpers.contains_key(Routine::SetJump.name())
+            || !exprs.clone().any(|expr| unit.routine_called(expr) == Some(Routine::SetJump))
+        {
+            return;
+        }
+        for expr in exprs {
+            if let ExprKind::Local(local) = unit[expr].kind {
+                unit.locals[local].ty =
+                    unit.types.qualified(unit.locals[local].ty, Qualifiers::VOLATILE);
+            }
+        }
     }
 
     fn long_jump(&mut self, call: Call) -> Checked {

@@ -7,7 +7,7 @@ use vsdgc_syntax::ast::BinaryOp;
 use super::library_table::{self, Behaviour, Entry, Expansion, Operand};
 use crate::build::Steps;
 use crate::check::Checker;
-use crate::tree::{ExprId, ExprKind, GlobalId, Linkage};
+use crate::tree::{Definition, ExprId, ExprKind, GlobalId, Linkage};
 use crate::types::{Floating, FunctionType, Integer, Kind, Qualifiers, Type};
 
 const ASCII_MASK: i32 = 0x7f;
@@ -127,6 +127,8 @@ impl Checker<'_> {
                 expansion => expansion,
             });
             self.assume_behaviour(id, group.behaviour);
+            let attributes = &mut self.unit.globals[id].attributes.flow;
+            (attributes.library, attributes.size_arguments) = (true, group.size_arguments.to_vec());
             if name.contains("printf") && expected.variadic {
                 self.histories[id].format = Some(expected.params.len() - 1);
             }
@@ -147,8 +149,14 @@ impl Checker<'_> {
     /// For a function that turns out to be the program's own.
     pub(in crate::check) fn forget_library_function(&mut self, id: GlobalId) {
         (self.histories[id].expansion, self.histories[id].format) = (None, None);
+        // Whoever defines a name that only the library may use is the library.
+        let is_reserved =
+            self.unit.globals[id].link_name(self.names).is_some_and(|it| it.starts_with("__"));
         let attributes = &mut self.unit.globals[id].attributes;
         (attributes.library_effects, attributes.library_no_return) = (None, false);
+        if attributes.flow.library && !is_reserved {
+            (attributes.flow.library, attributes.flow.size_arguments) = (false, Vec::new());
+        }
     }
 
     /// What a call of `function` comes to, if that is not a call. `args` have been converted.
@@ -158,8 +166,14 @@ impl Checker<'_> {
         args: &[ExprId],
         result: Type,
     ) -> Option<ExprId> {
+        let is_wrapped = self.answers_late()
+            && matches!(self.unit.globals[function].definition, Definition::Function(_));
         let (unit, mut steps) = (&mut self.unit, Steps::new());
         let value = match (self.histories[function].expansion?, args) {
+            // `_FORTIFY_SOURCE` puts its checks in inline definitions.
+            (Expansion::MemCopy | Expansion::MemMove | Expansion::MemSet, _) if is_wrapped => {
+                return None;
+            }
             (Expansion::Absolute, &[value]) if unit.types.is_floating(result) => {
                 unit.machine_unary(Unary::FAbs, value)
             }

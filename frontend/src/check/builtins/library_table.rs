@@ -40,8 +40,8 @@ pub(super) enum Operand {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Behaviour {
     Known(Effects),
-    /// It depends on the floating environment, and has these effects under the default options.
-    /// They exceed `Reads` only by setting `errno`.
+    /// It depends on the floating environment, and has at most these effects under the default
+    /// options. All that it reads is the rounding mode, and all that it writes is `errno`.
     Mathematical(Effects),
     NoReturn,
 }
@@ -107,8 +107,8 @@ const READS: Behaviour = Known(Effects::Reads);
 const ANY: Behaviour = Known(Effects::Any);
 const ALLOCATES: Behaviour = Known(Effects::Allocates);
 /// It may raise exceptions. Which functions are taken to leave `errno` alone follows gcc.
-const RAISES: Behaviour = Mathematical(Effects::Const);
-/// It is there to obey the rounding mode, so it must stay after a call that sets that.
+const RAISES: Behaviour = Mathematical(Effects::Raises);
+/// It is there to obey the rounding mode, so under any options it stays after a call that sets that.
 const ROUNDS: Behaviour = Mathematical(Effects::Reads);
 const SETS_ERRNO: Behaviour = Mathematical(Effects::Any);
 

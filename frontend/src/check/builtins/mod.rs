@@ -3,20 +3,21 @@
 mod atomic;
 mod control;
 mod floating;
+mod inquiries;
 mod integer;
 mod library;
 mod library_table;
 mod vector;
 
-use vsdgc_flow::{Intrinsic, Locate};
+use vsdgc_flow::{Intrinsic, Locate, Routine};
 use vsdgc_syntax::{Name, ast};
 
+pub(super) use inquiries::Inquiries;
 pub(super) use library_table::Expansion;
 
 use super::conversions::Purpose;
 use super::{Checked, Checker};
-use crate::build::Reading;
-use crate::tree::{Definition, ExprId, ExprKind, Local};
+use crate::tree::{ExprId, Local};
 use crate::types::{Kind, Qualifiers, Type};
 
 /// A builtin that is not a function of the library.
@@ -30,6 +31,7 @@ pub(super) enum Builtin {
     ShuffleVector,
     /// With the number of its arguments.
     AllocaWithAlign(usize),
+    ArgumentCount,
     ArgumentPack,
     AssociationBarrier,
     AssumeAligned,
@@ -40,12 +42,13 @@ pub(super) enum Builtin {
     Expect,
     File,
     Function,
+    HasAttribute,
     /// Gives its argument, a pointer.
     Identity,
     Line,
     /// Does nothing on this machine, but for evaluating its arguments.
     Nothing,
-    ObjectSize,
+    ObjectSize(Routine),
     Prefetch,
     VaCopy,
     VaStart,
@@ -63,7 +66,9 @@ impl Builtin {
             "alloca_with_align_and_max" => Builtin::AllocaWithAlign(3),
             "assoc_barrier" => Builtin::AssociationBarrier,
             "clear_padding" => Builtin::ClearPadding,
-            "va_arg_pack" | "va_arg_pack_len" => Builtin::ArgumentPack,
+            "va_arg_pack" => Builtin::ArgumentPack,
+            "va_arg_pack_len" => Builtin::ArgumentCount,
+            "has_attribute" => Builtin::HasAttribute,
             "assume_aligned" => Builtin::AssumeAligned,
             "choose_expr" => Builtin::ChooseExpr,
             "classify_type" => Builtin::ClassifyType,
@@ -75,7 +80,8 @@ impl Builtin {
             "LINE" => Builtin::Line,
             "prefetch" => Builtin::Prefetch,
             "va_end" | "__clear_cache" => Builtin::Nothing,
-            "object_size" | "dynamic_object_size" => Builtin::ObjectSize,
+            "object_size" => Builtin::ObjectSize(Routine::ObjectSize),
+            "dynamic_object_size" => Builtin::ObjectSize(Routine::DynamicObjectSize),
             "va_copy" => Builtin::VaCopy,
             "va_start" => Builtin::VaStart,
             _ => {
@@ -122,7 +128,12 @@ impl Checker<'_> {
             Builtin::AllocaWithAlign(count) => self.alloca_with_align(call, count),
             Builtin::AssociationBarrier => self.association_barrier(call),
             Builtin::ClearPadding => self.clear_padding(call),
-            Builtin::ArgumentPack => self.argument_pack(),
+            Builtin::ArgumentCount => {
+                self.require_count(call, 0)?;
+                self.unnamed_arguments(Routine::ArgumentCount)
+            }
+            Builtin::ArgumentPack => Err(self.misplaced_pack(self.unit.pos)),
+            Builtin::HasAttribute => self.has_attribute(args, self.unit.pos),
             Builtin::AssumeAligned => self.assume_aligned(call),
             Builtin::ChooseExpr => self.choose_expr(call),
             Builtin::ClassifyType => self.classify_type(call),
@@ -138,7 +149,7 @@ impl Checker<'_> {
                 let nothing = self.unit.nothing();
                 Ok(self.unit.after_effects_of(&[&[first], &rest[..]].concat(), nothing))
             }
-            Builtin::ObjectSize => self.object_size(call),
+            Builtin::ObjectSize(routine) => self.object_size(call, routine),
             Builtin::Prefetch => self.prefetch(call),
             Builtin::VaCopy => self.va_copy(call),
             Builtin::VaStart => self.va_start(call),
@@ -237,17 +248,6 @@ impl Checker<'_> {
         Ok(self.stack_memory(size, bits.unwrap_or(0) / 8))
     }
 
-    /// The body that holds this is dropped, so the value does not matter.
-    fn argument_pack(&mut self) -> Checked {
-        let pos = self.unit.pos;
-        let Some(context) = self.function.as_mut().filter(|context| context.variadic) else {
-            return self.fail(pos, "there are no unnamed arguments to forward");
-        };
-        context.argument_pack = Some(pos);
-        let placeholder = self.unit.temporary(Type::INT);
-        Ok(self.unit.load(placeholder))
-    }
-
     fn assume_aligned(&mut self, call: Call) -> Checked {
         let ([pointer], hints) = self.leading_arguments(call)?;
         let pointer = self.cast(pointer, Type::VOID_POINTER)?;
@@ -273,18 +273,6 @@ impl Checker<'_> {
         Ok(self.unit.integer(Type::INT, class))
     }
 
-    /// What only the optimizer could tell to be constant counts as not being so.
-    fn constant_p(&mut self, call: Call) -> Checked {
-        let [value] = self.unevaluated(|this| this.exact_arguments(call))?;
-        let is_constant = self.unit.static_value(value, Reading::Nothing).is_some_and(|value| {
-            value.base.is_none_or(|base| {
-                value.bits == 0
-                    && matches!(self.unit.globals[base].definition, Definition::String(_))
-            })
-        });
-        Ok(self.unit.boolean(is_constant))
-    }
-
     fn expect(&mut self, call: Call) -> Checked {
         let ([value, expected], probability) = self.leading_arguments(call)?;
         let mut value = self.pass(call, 0, value, Type::LONG)?;
@@ -304,24 +292,6 @@ impl Checker<'_> {
             _ => self.function_name(),
         };
         self.decay_or_load(result)
-    }
-
-    /// Known only for the address of a whole variable; otherwise the answer that promises nothing.
-    fn object_size(&mut self, call: Call) -> Checked {
-        let [mut pointer, kind] = self.unevaluated(|this| this.exact_arguments(call))?;
-        let wants_least = self.constant_value(kind, "the kind of size")? & 2 != 0;
-        while let ExprKind::Convert(inner) = self.unit[pointer].kind {
-            pointer = inner;
-        }
-        let known = match self.unit[pointer].kind {
-            ExprKind::AddressOf(object)
-                if matches!(self.unit[object].kind, ExprKind::Local(_) | ExprKind::Global(_)) =>
-            {
-                Some(self.types().size_of(self.unit.ty(object))).filter(|&size| size != 0)
-            }
-            _ => None,
-        };
-        Ok(self.unit.size(known.unwrap_or(if wants_least { 0 } else { u64::MAX })))
     }
 
     fn va_copy(&mut self, call: Call) -> Checked {

@@ -2,6 +2,7 @@
 
 use super::format::format;
 use super::{Memory, Stop, Value};
+use crate::{Routine, SizeKind};
 
 /// Runs the library function `name`.
 pub(super) fn call(
@@ -14,6 +15,9 @@ pub(super) fn call(
         return Ok(result.to_bits().into());
     }
     let words: Vec<u64> = args.iter().map(|&arg| arg as u64).collect();
+    if let Some(routine) = Routine::named(name) {
+        return run_routine(routine, &words).map(Value::from);
+    }
     let printed = match (name, &words[..]) {
         ("printf", &[template, ref rest @ ..]) => format(memory, template, rest)?,
         ("puts", &[text]) => [memory.string(text, usize::MAX)?, b"\n"].concat(),
@@ -25,6 +29,19 @@ pub(super) fn call(
     };
     output.extend(&printed);
     Ok(printed.len() as Value)
+}
+
+/// An inquiry gets the answer that is always allowed.
+fn run_routine(routine: Routine, args: &[u64]) -> Result<u64, Stop> {
+    match (routine, args) {
+        (Routine::Trap, _) => Err(Stop::trap("the program trapped")),
+        (Routine::IsConstant | Routine::SaveRegisters | Routine::SpeculationBarrier, _) => Ok(0),
+        (Routine::ObjectSize | Routine::DynamicObjectSize, &[_, kind]) => {
+            Ok(SizeKind::numbered(kind).unknown())
+        }
+        (Routine::SubObject, &[pointer, _]) => Ok(pointer),
+        _ => Err(Stop::Unsupported(format!("the function {}", routine.name()))),
+    }
 }
 
 fn mathematics(name: &str, args: &[Value]) -> Option<f64> {

@@ -1,13 +1,25 @@
 //! Inlining without optimization: only the functions that demand it, copied as they are.
 
-use vsdgc_flow::{Function, Inlining};
+use vsdgc_flow::{Complaint, Function, Inlining};
 
 use super::policy::MANDATORY_SIZE_LIMIT;
-use super::splice::{can_be_spliced, splice};
+use super::splice::{can_be_spliced, depends_on_frame, splice};
 use crate::Pass;
 use crate::prepare::calls::{Directory, direct_call, fits};
 use crate::prepare::definitions::Site;
 use crate::prepare::unit::Unit;
+
+/// Has the calls reported that remain of a function which expects to run in its caller's frame.
+pub(in crate::prepare) fn complain_of_own_frames(functions: &[Function], unit: &mut Unit) {
+    for function in functions {
+        if function.inlining == Inlining::Always && depends_on_frame(function) {
+            let message =
+                "it is 'always_inline' but cannot be inlined, so it has a frame of its own";
+            let complaint = Complaint { is_error: false, message: message.to_owned() };
+            unit.globals.attributes[function.symbol].complaint.get_or_insert(complaint);
+        }
+    }
+}
 
 pub(in crate::prepare) fn inline_mandatory(functions: &mut [Function], unit: &mut Unit) {
     let is_mandatory = |function: &Function| function.inlining == Inlining::Always;

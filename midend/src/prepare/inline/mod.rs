@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 use vsdgc_flow::{Function, Inlining, Inst, SymbolId};
 
 pub(super) use self::early_exit::inline_early_exits;
-pub(super) use self::mandatory::inline_mandatory;
+pub(super) use self::mandatory::{complain_of_own_frames, inline_mandatory};
 use self::policy::{Budget, Grounds, Situation, Summary};
 pub(super) use self::recursive::inline_into_itself;
 use self::splice::splice;
@@ -87,6 +87,8 @@ struct Caller {
     summary: Summary,
     budget: Budget,
     only_mandatory: bool,
+    /// Every call is to be inlined, as far as that is possible.
+    flattens: bool,
     inlined: Vec<usize>,
 }
 
@@ -101,21 +103,23 @@ struct Candidate {
 }
 
 impl Inliner<'_> {
-    fn summary(&mut self, position: usize) -> Summary {
-        *self.summaries[position].get_or_insert_with(|| Summary::new(&self.functions[position]))
+    fn summary(&mut self, position: usize, unit: &mut Unit) -> Summary {
+        *self.summaries[position]
+            .get_or_insert_with(|| Summary::new(&self.functions[position], unit))
     }
 
     fn process(&mut self, position: usize, unit: &mut Unit, finish: fn(&mut Function, &mut Unit)) {
-        let summary = self.summary(position);
+        let summary = self.summary(position, unit);
         let Function { symbol, signature, pos, .. } = self.functions[position];
         let mut function =
             std::mem::replace(&mut self.functions[position], Function::new(symbol, signature, pos));
         let only_mandatory =
             calls_returning_twice(&function) || unit.globals.attributes[symbol].unoptimized;
-        let mut caller =
-            Caller { summary, budget: Budget::new(&summary), only_mandatory, inlined: Vec::new() };
+        let flattens = unit.globals.attributes[symbol].flatten;
+        let budget = Budget::new(&summary);
+        let mut caller = Caller { summary, budget, only_mandatory, flattens, inlined: Vec::new() };
         for round in 0..ROUNDS {
-            caller.only_mandatory |= round >= DISCRETIONARY_ROUNDS;
+            caller.only_mandatory |= round >= DISCRETIONARY_ROUNDS && !flattens;
             let former_callees: Vec<_> = callees(&function).collect();
             if !unit.apply(Pass::Inline, &mut function, |function, unit| {
                 self.round(function, &mut caller, unit)
@@ -198,6 +202,7 @@ impl Inliner<'_> {
                 calls: self.calls[symbol],
                 callee_is_private: unit.is_internal(symbol) && !self.exposed.contains(symbol),
                 caller_is_shared: self.calls[function.symbol] > 1,
+                caller_flattens: caller.flattens,
             };
             let arguments =
                 constants.arguments(args, self.functions[callee].signature, unit.globals);
@@ -214,11 +219,11 @@ impl Inliner<'_> {
         inst: &Inst,
         function: &Function,
         caller: &Caller,
-        unit: &Unit,
+        unit: &mut Unit,
     ) -> Option<usize> {
         let (symbol, call) = direct_call(inst).filter(|call| call.0 != function.symbol)?;
         let position = self.directory.position(symbol)?;
-        let callee = self.summary(position);
+        let callee = self.summary(position, unit);
         let is_permitted = match callee.inlining {
             Inlining::Always => true,
             Inlining::Never => false,
@@ -243,7 +248,7 @@ impl Inliner<'_> {
         situation: &Situation,
         unit: &mut Unit,
     ) -> (Option<Rc<Function>>, Summary) {
-        let general = self.summary(callee);
+        let general = self.summary(callee, unit);
         let affordable = policy::growth_worth_paying(&general, situation, unit.goal())
             + call_size(situation.operands);
         let is_within_reach =
@@ -254,7 +259,7 @@ impl Inliner<'_> {
         let (body, summary) =
             self.variants.entry((callee, arguments)).or_insert_with_key(|(_, arguments)| {
                 let body = simplified(&self.functions[callee], arguments, unit);
-                let summary = Summary::new(&body);
+                let summary = Summary::new(&body, unit);
                 (Rc::new(body), summary)
             });
         (Some(Rc::clone(body)), *summary)

@@ -10,10 +10,14 @@ use super::splice::can_be_spliced;
 use crate::Goal;
 use crate::prepare::calls::{callees, self_calls};
 use crate::prepare::heat::{Heat, has_cycle};
+use crate::prepare::inquiries::once_answered;
 use crate::prepare::size::{call_size, function_size};
+use crate::prepare::unit::Unit;
 
 /// Not even `always_inline` may grow a function beyond this.
 pub(super) const MANDATORY_SIZE_LIMIT: u32 = 500_000;
+/// Nor may `flatten` beyond this.
+const FLATTENED_SIZE_LIMIT: u32 = 50_000;
 /// Stack space that a caller may always take on from its callees, in bytes.
 const FRAME_ALLOWANCE: u64 = 512;
 /// By how much even a small caller may grow for the sake of speed.
@@ -42,14 +46,16 @@ pub(super) struct Summary {
 }
 
 impl Summary {
-    pub(super) fn new(function: &Function) -> Summary {
+    pub(super) fn new(function: &Function, unit: &mut Unit) -> Summary {
+        let answered = once_answered(function, unit);
+        let likely = answered.as_ref().unwrap_or(function);
         Summary {
-            size: function_size(function),
-            frame: function.slots.values().map(|slot| u64::from(slot.size)).sum(),
+            size: function_size(likely),
+            frame: likely.slots.values().map(|slot| u64::from(slot.size)).sum(),
             inlining: function.inlining,
             can_be_spliced: can_be_spliced(function),
             is_recursive: self_calls(function).next().is_some(),
-            is_leaf: callees(function).next().is_none(),
+            is_leaf: callees(likely).next().is_none(),
             has_loop: has_cycle(function),
             has_restrict: function.params.iter().any(|param| param.restrict),
         }
@@ -69,12 +75,15 @@ pub(super) struct Situation {
     pub(super) callee_is_private: bool,
     /// The caller has several callers of its own.
     pub(super) caller_is_shared: bool,
+    pub(super) caller_flattens: bool,
 }
 
 /// The grounds for inlining a call, from strongest to weakest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Grounds {
     Mandatory,
+    /// The caller asks for it.
+    Flattening,
     /// The program does not grow.
     Shrinks,
     /// The body moves, since nothing else calls it.
@@ -111,6 +120,7 @@ pub(super) fn grounds(
     let is_copied_further = caller.inlining == Inlining::Always;
     match call.callee_is_private.then_some(call.calls) {
         _ if callee.inlining == Inlining::Always => Some(Grounds::Mandatory),
+        _ if call.caller_flattens => Some(Grounds::Flattening),
         _ if growth == 0 => Some(Grounds::Shrinks),
         // Inlining would lose what `restrict` says about the loop.
         _ if callee.has_restrict && callee.has_loop => None,
@@ -161,6 +171,7 @@ impl Budget {
         let size = self.size.saturating_add(callee.size);
         let fits = match grounds {
             Grounds::Mandatory => size <= MANDATORY_SIZE_LIMIT,
+            Grounds::Flattening => size <= FLATTENED_SIZE_LIMIT,
             _ if callee.frame > self.frame => false,
             Grounds::Shrinks => true,
             Grounds::OnlyCall => size <= LARGE_FUNCTION || callee.size <= SMALL_FUNCTION,

@@ -19,7 +19,7 @@ pub(in crate::prepare) fn inline_into_itself(function: &mut Function, unit: &mut
     if !may_grow || recursive_calls(function, unit).is_empty() {
         return false;
     }
-    let summary = Summary::new(function);
+    let summary = Summary::new(function, unit);
     if !summary.can_be_spliced || summary.frame > 0 {
         return false;
     }

@@ -2,24 +2,26 @@
 
 use cranelift_entity::EntityRef;
 use vsdgc_flow::{
-    Block, BlockId, Function, Globals, Inst, Intrinsic, Op, Passing, Pos, Reg, Slot, SlotId,
-    Terminator, Type,
+    Block, BlockId, Function, Globals, Inlining, Inst, Intrinsic, Op, Passing, Pos, Reg, Slot,
+    SlotId, Terminator, Type,
 };
 
 use crate::prepare::calls::returns_twice;
 use crate::prepare::definitions::Site;
 use crate::prepare::emit::Emitter;
 
-/// Whether the body means the same in another function's frame.
+/// Whether the body can stand in another function's frame. One that must be inlined expects to
+/// speak of that frame.
 pub(super) fn can_be_spliced(body: &Function) -> bool {
-    use Intrinsic::{FrameAddress, ReturnAddress, StackAllocate, VaStart};
-    !body.insts().any(|inst| {
-        returns_twice(inst)
-            || matches!(
-                inst.op,
-                Op::Intrinsic(VaStart | StackAllocate | FrameAddress | ReturnAddress)
-            )
-    })
+    !body.insts().any(|inst| returns_twice(inst) || inst.op == Op::Intrinsic(Intrinsic::VaStart))
+        && (body.inlining == Inlining::Always || !depends_on_frame(body))
+}
+
+/// Whether it matters to `body` whose frame it runs in.
+pub(super) fn depends_on_frame(body: &Function) -> bool {
+    use Intrinsic::{FrameAddress, ReturnAddress, StackAllocate};
+    body.insts()
+        .any(|inst| matches!(inst.op, Op::Intrinsic(StackAllocate | FrameAddress | ReturnAddress)))
 }
 
 /// Replaces the call at `site`, which fits `body`. The sites before it stay valid.

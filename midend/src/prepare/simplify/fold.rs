@@ -7,11 +7,12 @@ use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use vsdgc_flow::{
-    Binary, Block, BlockId, Callee, Compare, Convert, Function, Inst, Op, Overflow, Param, Pos,
-    Reg, Terminator, Type,
+    Binary, Block, BlockId, Call, Callee, Compare, Convert, Function, Inst, Op, Overflow, Param,
+    Pos, Reg, Routine, Terminator, Type,
 };
 
 use crate::prepare::known::{Base, Known};
+use crate::prepare::strings;
 use crate::prepare::unit::Unit;
 
 /// What the rules need to know about a value.
@@ -138,7 +139,16 @@ impl<'a> Folder<'a> {
                 return Some(self.constant(ty, Known::of_leaf(op)));
             }
             _ if !self.may_fold => {}
-            (Op::Call(_), _) => self.make_direct(&mut op, &mut args),
+            (Op::Call(_), _) => {
+                self.make_direct(&mut op, &mut args);
+                if let Some((ty, result)) = ty.zip(self.result_of_call(op, &args)) {
+                    self.folds += 1;
+                    return Some(match result {
+                        Known::Bits(bits) => self.number(ty, bits & ty.mask()),
+                        address => self.constant(ty, Some(address)),
+                    });
+                }
+            }
             (_, Some(ty)) => {
                 self.put_constant_right(op, &mut args);
                 if let Some(value) = self.fold(op, ty, &args) {
@@ -178,6 +188,33 @@ impl<'a> Folder<'a> {
             call.callee = Callee::Direct(symbol);
             args.remove(0);
             self.folds += 1;
+        }
+    }
+
+    fn result_of_call(&self, op: Op, args: &[Reg]) -> Option<Known> {
+        let Op::Call(Call { callee: Callee::Direct(callee), effects, .. }) = op else {
+            return None;
+        };
+        let first = *args.first().filter(|_| effects.is_removable())?;
+        if Routine::named(self.unit.name(callee)) == Some(Routine::IsConstant) {
+            return self.is_constant(first).map(|answer| Known::Bits(answer.into()));
+        }
+        let args: SmallVec<[_; 3]> =
+            args.iter().map(|&arg| self.known(arg)).collect::<Option<_>>()?;
+        strings::evaluate(strings::library_name(callee, self.unit)?, &args, self.unit)
+    }
+
+    /// The answer to `__builtin_constant_p`, if it is final. Of all addresses, only that of a literal
+    /// counts.
+    fn is_constant(&self, value: Reg) -> Option<bool> {
+        let is_undefined = self.pool.get(&(self.function.regs[value], None)) == Some(&value);
+        match self.known(value) {
+            Some(Known::Bits(_)) => Some(true),
+            Some(Known::Address(Base::Symbol(symbol), 0)) => {
+                Some(self.unit.name(symbol).starts_with(".L.literal"))
+            }
+            Some(Known::Address(..)) => Some(false),
+            None => is_undefined.then_some(false),
         }
     }
 

@@ -25,6 +25,7 @@ mod tidy;
 
 use vsdgc_flow::Function;
 
+use super::inquiries::has_inquiries;
 use super::known::Known;
 use super::unit::Unit;
 use crate::Pass;
@@ -44,7 +45,8 @@ pub(super) fn simplified(
     arguments: &[Option<Known>],
     unit: &mut Unit,
 ) -> Function {
-    let may_fold = unit.allows(Pass::SimplifyFlow, function.symbol);
+    let may_fold =
+        unit.allows(Pass::SimplifyFlow, function.symbol) || has_inquiries(function, unit.globals);
     let (mut result, mut is_worth_repeating) = round(function, arguments, may_fold, unit);
     for _ in 1..ROUNDS {
         if is_worth_repeating {
