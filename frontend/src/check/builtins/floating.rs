@@ -96,7 +96,7 @@ impl Operation {
             "nan" | "nans" => Operation::Nan { ty, quiet: stem == "nan" },
             "isnan" => test(Test::Nan),
             "isinf" => test(Test::Infinite),
-            "finite" => test(Test::Finite),
+            "finite" => Operation::Test(Test::Finite, Some(ty)),
             "signbit" => test(Test::SignBit),
             _ => return None,
         })
