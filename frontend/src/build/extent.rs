@@ -35,7 +35,7 @@ impl Unit {
     /// The bytes from `pointer` to the end of its object, or of the closest sub-object.
     pub(crate) fn bytes_after(&self, pointer: ExprId, of_part: bool) -> Option<u64> {
         let Extent { size, offset } = self.pointed_extent(pointer, of_part)?;
-        Some(u64::try_from(offset).map_or(0, |offset| size.saturating_sub(offset)))
+        Some(size.saturating_sub(offset.try_into().ok()?))
     }
 
     fn pointed_extent(&self, pointer: ExprId, of_part: bool) -> Option<Extent> {
