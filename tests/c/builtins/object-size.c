@@ -64,10 +64,10 @@ static void after_inlining(void) {
     heap = realloc(heap, five);
     CHECK(-1, whole(heap));
     CHECK(4, DYNAMIC(heap + 1, 0));
-    CHECK(0, DYNAMIC(heap + five, 2));
-    int variable[five];
-    CHECK(16, DYNAMIC(variable + yes, 0));
-    CHECK(5, DYNAMIC(&record.name[five], 1));
+    int one = yes, variable[five];
+    CHECK(3, DYNAMIC(heap + 2 * one, 2));
+    CHECK(16, DYNAMIC(variable + one, 0));
+    CHECK(6, DYNAMIC(&record.name[4 * one], 1));
 }
 
 int main(void) {
