@@ -10,7 +10,7 @@ use rustc_apfloat::ieee::Quad;
 use rustc_apfloat::{Float, Round, Status, StatusAnd};
 use vsdgc_flow as flow;
 
-use super::float;
+use super::{Reading, float};
 use crate::tree::{ExprId, ExprKind, Unit};
 use crate::types::{Floating, Type};
 
@@ -35,13 +35,14 @@ impl Unit {
         args: &[ExprId],
         ty: Type,
     ) -> Option<ExprId> {
-        let wide = Type::floating(Floating::Float128);
-        let widen = |&arg: &ExprId| {
-            let bits = self.fold_convert(wide, self.ty(arg), self.constant_bits(arg)?)?.bits;
-            Some(Quad::from_bits(bits)).filter(|it| it.is_finite())
+        // A complex argument counts as its two parts.
+        let args = match *args {
+            [only] if let ExprKind::Compose(parts) = &self[only].kind => parts,
+            _ => args,
         };
-        let args: Vec<Quad> = args.iter().map(widen).collect::<Option<_>>()?;
-        let exact = exact(name, &args, self.floating.rounding);
+        let args: Vec<Quad> = args.iter().map(|&arg| self.widened(arg)).collect::<Option<_>>()?;
+        let machine = self.types.machine(ty)?;
+        let exact = exact(name, &args, machine, self.floating.rounding);
         if self.types.is_integer(ty) {
             let value = exactly(exact?.to_i128(128))?;
             return self.types.holds(ty, value).then(|| self.integer(ty, value));
@@ -51,10 +52,20 @@ impl Unit {
             None if self.floating.rounding => return None,
             None => estimate(name, &args)?.bounds(),
         };
-        let machine = self.types.machine(ty)?;
         let [low, high] = bounds.map(|it| float::to_float(machine, flow::Type::F128, it.to_bits()));
         let is_sure = bounds[0].is_finite() && low.bits == high.bits && !low.exceptional;
         (is_sure && self.may_fold(&low)).then(|| self.add(ExprKind::Constant(low.bits), ty))
+    }
+
+    /// The value of `arg`, if it is a finite constant.
+    fn widened(&self, arg: ExprId) -> Option<Quad> {
+        // An initializer may also read `const` objects.
+        let bits = match self.floating.trapping || self.floating.rounding {
+            true => self.constant_bits(arg)?,
+            false => self.static_bits(arg, Reading::ConstObjects)?,
+        };
+        let wide = self.fold_convert(Type::floating(Floating::Float128), self.ty(arg), bits)?;
+        Some(Quad::from_bits(wide.bits)).filter(|it| it.is_finite())
     }
 }
 
@@ -62,8 +73,8 @@ fn exactly<T>(result: StatusAnd<T>) -> Option<T> {
     (result.status == Status::OK).then_some(result.value)
 }
 
-/// The results that 113 bits hold exactly.
-fn exact(name: &str, args: &[Quad], any_rounding: bool) -> Option<Quad> {
+/// The results that 113 bits hold exactly. `format` is that of the result.
+fn exact(name: &str, args: &[Quad], format: flow::Type, any_rounding: bool) -> Option<Quad> {
     let integral = |value: Quad, direction| value.round_to_integral(direction).value;
     Some(match (name, args) {
         ("floor", &[x]) => integral(x, Round::TowardNegative),
@@ -83,6 +94,11 @@ fn exact(name: &str, args: &[Quad], any_rounding: bool) -> Option<Quad> {
             } else {
                 y
             }
+        }
+        ("nextafter" | "nexttoward", &[x, y]) if x != y => {
+            let start = float::to_float(format, flow::Type::F128, x.to_bits()).bits;
+            let next = float::normal_neighbour(format, start, x < y)?;
+            Quad::from_bits(float::to_float(flow::Type::F128, format, next).bits)
         }
         ("fdim", &[x, y]) if x > y => exactly(x - y)?,
         ("fdim", _) => Quad::ZERO,
@@ -109,7 +125,7 @@ fn estimate(name: &str, args: &[Quad]) -> Option<Wide> {
     Some(match name {
         "sqrt" => x.sqrt(),
         "cbrt" => x.abs().pow(one / Wide::from(3)).with_sign_of(x),
-        "hypot" => (x * x + y * y).sqrt(),
+        "hypot" | "cabs" => (x * x + y * y).sqrt(),
         "pow" => x.pow(y),
         "exp" => x.exp(),
         "exp2" => two.pow(x),
@@ -126,6 +142,7 @@ fn estimate(name: &str, args: &[Quad]) -> Option<Wide> {
         "acos" => cosine_of_arc().atan2(x),
         "atan" => x.atan2(one),
         "atan2" => x.atan2(y),
+        "carg" => y.atan2(x),
         "sinh" => (x.expm1() - (-x).expm1()) / two,
         "cosh" => (x.exp() + (-x).exp()) / two,
         "tanh" => (x.expm1() - (-x).expm1()) / (x.exp() + (-x).exp()),

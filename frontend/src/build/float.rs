@@ -94,6 +94,14 @@ pub(super) fn binary(operator: Binary, ty: Type, left: u128, right: u128) -> Opt
     })
 }
 
+/// The next number above or below, if that is a normal one.
+pub(super) fn normal_neighbour(ty: Type, bits: u128, is_above: bool) -> Option<u128> {
+    with_format!(ty, F => {
+        let next = if is_above { F::from_bits(bits).next_up() } else { F::from_bits(bits).next_down() };
+        next.value.is_normal().then(|| next.value.to_bits())
+    })
+}
+
 pub(super) fn compare(relation: Compare, ty: Type, left: u128, right: u128) -> bool {
     let order = with_format!(ty, F => F::from_bits(left).partial_cmp(&F::from_bits(right)));
     match relation {

@@ -4,7 +4,14 @@
 
 #define IS(expected, call) { static const int same = expected == call; CHECK(1, same); }
 
+static const double nine = 9;
+
 int main(void) {
+    IS(3, sqrt(nine))
+    IS(0x1.0000000000001p0, nextafter(1, 2))
+    IS(0x1.fffffep-1f, nextafterf(1, 0))
+    IS(5, __builtin_cabs(3.0 + 4.0i))
+    IS(M_PI_2, __builtin_carg(2.0i))
     IS(0x1.6a09e667f3bcdp+0, sqrt(2.0))
     IS(0x1.a2fe76a3f9475p-499, sqrt(1e-300))
     IS(0x1.bb67aep+0, sqrtf(3.0f))
