@@ -2,6 +2,7 @@
 
 use vsdgc_flow::{ThreadModel, Visibility};
 use vsdgc_frontend::{AutomaticValue, Pic};
+use vsdgc_midend::Pass;
 use vsdgc_syntax::Charset;
 
 use super::environment::terminal_has_colour;
@@ -75,7 +76,7 @@ impl Parser {
     }
 
     fn feature_value(&mut self, name: &str, value: &str) -> Result<()> {
-        let Options { frontend, codegen, linker_options, .. } = &mut self.options;
+        let Options { frontend, codegen, linker_options, settings, .. } = &mut self.options;
         match name {
             "visibility" => frontend.visibility = choose("visibility", value, VISIBILITIES)?,
             "trivial-auto-var-init" => {
@@ -83,6 +84,10 @@ impl Parser {
             }
             "tls-model" => codegen.thread_model = Some(choose("model", value, THREAD_MODELS)?),
             "stack-check" => self.stack_check = value != "no",
+            "stack-reuse" => {
+                settings.disabled.retain(|&pass| pass != Pass::ShareSlots);
+                settings.disabled.extend((value != "all").then_some(Pass::ShareSlots));
+            }
             "cf-protection" => {
                 codegen.branch_protection = matches!(value, "full" | "branch");
                 codegen.return_protection = matches!(value, "full" | "return");

@@ -232,3 +232,13 @@ void g(void) { poor(); }"#,
     assert!(messages.starts_with("a.c:2:") && !messages.contains("a.c:3:"), "{messages}");
     assert_contains(&messages, "error: call to 'bad' declared with attribute error: no");
 }
+
+#[test]
+fn stack_reuse_can_be_turned_off() {
+    let project = Project::of(
+        "char *volatile first, *volatile second;
+         int main(void) { { char a[99]; first = a; } { char b[99]; second = b; } return first == second; }",
+    );
+    project.run("vsdgc -O2 -fstack-reuse=none a.c && ./a.out");
+    project.run("vsdgc -O2 -fstack-reuse=none -fstack-reuse=all a.c && ! ./a.out");
+}
