@@ -28,6 +28,15 @@ pub(crate) fn calls(function: &Function, globals: &Globals) -> Calls {
     calls.into_iter().filter(|call| edges.is_reachable(call.0)).map(|it| (it.1, it.2)).collect()
 }
 
+/// Sends each call of a symbol that only carries a complaint to the function that it stands for.
+pub(crate) fn redirect(function: &mut Function, globals: &Globals) {
+    for inst in function.blocks.values_mut().flat_map(|block| &mut block.insts) {
+        if let Op::Call(Call { callee: Callee::Direct(callee), .. }) = &mut inst.op {
+            *callee = globals.attributes[*callee].stands_for.unwrap_or(*callee);
+        }
+    }
+}
+
 /// One diagnostic for each of `calls`, however often it has been copied.
 pub(crate) fn diagnose(mut calls: Calls, globals: &Globals) -> Diagnostics {
     calls.sort_by_key(|&(pos, callee)| (pos.0, callee));
@@ -35,7 +44,9 @@ pub(crate) fn diagnose(mut calls: Calls, globals: &Globals) -> Diagnostics {
     let mut diagnostics = Diagnostics::default();
     for (pos, callee) in calls {
         let Some(complaint) = &globals.attributes[callee].complaint else { continue };
-        let (name, text) = (&globals.symbols[callee].name, &complaint.message);
+        // What follows a dot only tells apart the symbols that the compiler makes.
+        let name = globals.symbols[callee].name.split('.').next().unwrap_or_default();
+        let text = &complaint.message;
         let message = |kind| format!("call to '{name}' declared with attribute {kind}: {text}");
         if complaint.is_error {
             diagnostics.error(pos, message("error"));

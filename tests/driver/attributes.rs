@@ -80,6 +80,21 @@ fn a_strong_use_beside_a_weakref_stays_strong() {
 }
 
 #[test]
+fn a_complaint_belongs_to_one_declaration_of_a_symbol() {
+    let project = Project::of(
+        "int loud(int) __asm__(\"abs\") __attribute__((warning(\"too loud\")));
+         int quiet(int) __asm__(\"abs\");
+         int main(int count) { return count > LIMIT ? loud(count) : quiet(1 - count); }",
+    );
+    let line = "vsdgc -O2 a.c -DLIMIT=";
+    assert_eq!(project.messages(&format!("{line}'count' && ./a.out")), "");
+    let messages = project.messages(&format!("{line}1 && ./a.out"));
+    assert_eq!(messages.matches("declared with attribute").count(), 1);
+    assert_contains(&messages, "call to 'loud' declared with attribute warning: too loud");
+    project.outputs("./a.out and more", 3);
+}
+
+#[test]
 fn the_same_functions_get_canaries_as_with_gcc() {
     for function in [
         "int f(int x) { return x; }",

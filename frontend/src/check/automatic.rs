@@ -8,7 +8,10 @@ use super::declarations::{Item, Source};
 use super::scope::Entity;
 use super::{Checked, Checker};
 use crate::build::{Steps, low_bits};
-use crate::tree::{Cleanup, ExprId, ExprKind, Local, LocalId, Stmt};
+use crate::tree::{
+    Cleanup, Definition, ExprId, ExprKind, Function, Global, GlobalId, Linkage, Local, LocalId,
+    Scope, Stmt,
+};
 use crate::types::{Qualifiers, Type};
 use crate::{AutomaticValue, limits};
 
@@ -176,16 +179,35 @@ impl Checker<'_> {
         let call = self.call_with(callee, vec![Ok(address)])?;
         let region = self.open_region(Some(call), None);
         if self.current_options().exceptions {
-            // The unwinder passes nothing but the variable's address.
-            if self.types().size_of(self.unit.ty(call)) > 8 {
-                let message =
-                    "with '-fexceptions', a cleanup with so large a result is not supported";
-                return self.fail(function.pos, message);
-            }
-            self.unit.regions[region].cleanup = Some(Cleanup { function: global, variable: local });
+            let function = self.without_result(global, self.unit.ty(call));
+            self.unit.regions[region].cleanup = Some(Cleanup { function, variable: local });
             self.context().has_cleanup_list = true;
             output.push(Stmt::PushCleanup(region));
         }
         Ok(())
+    }
+
+    /// A function that does what the cleanup `function` does, and that the unwinder can call. That
+    /// has no room for a result, and pops none from the x87 stack.
+    fn without_result(&mut self, function: GlobalId, result: Type) -> GlobalId {
+        if result.is_void() || self.types().is_integer(result) {
+            return function;
+        }
+        let (unit, pointer) = (&mut self.unit, Type::VOID_POINTER);
+        let param = unit.locals.push(Local::new(None, pointer, unit.pos));
+        let argument = unit.load_local(param);
+        let body = Function {
+            params: vec![(param, pointer)],
+            body: Stmt::Expr(unit.call_global(function, &[argument], result)),
+            addressed_labels: Vec::new(),
+            scope: Scope::default(),
+            options: None,
+            has_cleanup_list: false,
+        };
+        let ty = unit.types.prototype(Type::VOID, vec![pointer]);
+        let wrapper = Global::new(unit.globals[function].name, ty, Linkage::None, unit.pos);
+        let wrapper = unit.globals.push(wrapper);
+        self.define(wrapper, Definition::Function(Box::new(body)));
+        wrapper
     }
 }

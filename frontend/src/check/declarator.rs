@@ -100,6 +100,10 @@ impl Checker<'_> {
                 derived.and_then(|ty| self.limit_depth(ty, derivation.pos)).unwrap_or(Type::ERROR);
             declared.ty.may_alias |= declared.attributes.may_alias;
         }
+        if declared.attributes.global.flow.unmarked_entry && !self.types().is_function(declared.ty)
+        {
+            self.warn_unsupported("nocf_check", syntax.pos);
+        }
         if let Some((alignment, pos)) = specified.alignment {
             if alignment < self.types().align_of(declared.ty) {
                 let message =
@@ -129,8 +133,9 @@ impl Checker<'_> {
         let (inner, pos) = (declared.ty, derivation.pos);
         match derivation.kind {
             DerivationKind::Pointer(qualifiers, attributes) => {
-                self.attributes(attributes, &mut declared.attributes);
                 let pointer = self.unit.types.pointer_to(inner);
+                let pointer =
+                    self.attributed_pointer(pointer, attributes, &mut declared.attributes);
                 Ok(self.qualify(pointer, qualifier_set(qualifiers), pos))
             }
             DerivationKind::Array { length, qualifiers, is_static } => {

@@ -24,8 +24,9 @@ impl<'a> ModuleLowering<'a> {
     pub(super) fn attributes(&self, global: &'a Global) -> Attributes {
         let (options, mut attributes) = (self.options_of(global), global.attributes.flow.clone());
         let keeps_order = global.attributes.keeps_order || !options.reorder;
-        attributes.rank = (keeps_order && is_defined(global)).then_some(global.ordinal);
         attributes.declared_size = self.unit.size_of_global(global);
+        let is_ranked = keeps_order && is_defined(global) && global.name.is_some();
+        attributes.rank = is_ranked.then_some(global.ordinal);
         if self.unit.types.is_function(global.ty) {
             attributes.floating = options.floating;
             attributes.realigns_stack |= options.realign_stack;

@@ -81,8 +81,8 @@ struct ModuleLowering<'a> {
     owners: FxHashMap<&'a str, GlobalId>,
     /// The names that `asm` labels and builtins use.
     renamed_to: FxHashSet<&'a str>,
-    /// The private copies of inline definitions that calls must use.
-    inline_copies: FxHashMap<GlobalId, SymbolId>,
+    /// The symbols that calls use in place of a function's own, by the suffix of their names.
+    extra_symbols: FxHashMap<(GlobalId, &'static str), SymbolId>,
     cleanups_routine: Option<SymbolId>,
     /// Symbols whose definitions are yet to be lowered.
     undefined: VecDeque<(GlobalId, SymbolId)>,
@@ -102,7 +102,7 @@ impl<'a> ModuleLowering<'a> {
             symbols: SecondaryMap::new(),
             owners: FxHashMap::default(),
             renamed_to: FxHashSet::default(),
-            inline_copies: FxHashMap::default(),
+            extra_symbols: FxHashMap::default(),
             cleanups_routine: None,
             undefined: VecDeque::new(),
             debug_types: FxHashMap::default(),
@@ -135,6 +135,9 @@ impl<'a> ModuleLowering<'a> {
         let symbol = self.symbols[owner].unwrap_or_else(|| {
             let symbol = self.globals.symbols.push(self.describe(owner));
             self.globals.attributes[symbol] = self.attributes(&unit.globals[owner]);
+            if self.shares_undefined_symbol(owner) {
+                self.globals.attributes[symbol].complaint = None;
+            }
             self.undefined.push_back((owner, symbol));
             symbol
         });
@@ -150,28 +153,57 @@ impl<'a> ModuleLowering<'a> {
     /// may have no external counterpart, so it gets a private copy.
     fn callee_symbol(&mut self, id: GlobalId) -> SymbolId {
         let global = &self.unit.globals[id];
+        if global.attributes.flow.complaint.is_some() && self.shares_undefined_symbol(id) {
+            return self.stand_in(id);
+        }
         if !global.attributes.inline_only || global.attributes.inlining != Some(Inlining::Always) {
             return self.symbol(id);
         }
         self.inline_copy(id)
     }
 
+    /// Whether other declarations may name the symbol of `id`, which is defined elsewhere.
+    fn shares_undefined_symbol(&mut self, id: GlobalId) -> bool {
+        let (unit, owner) = (self.unit, self.owner(id));
+        let name = unit.globals[id].link_name(self.names);
+        name.is_some_and(|it| self.renamed_to.contains(it)) && !is_defined(&unit.globals[owner])
+    }
+
+    /// A symbol for just the calls through the declaration `id`, which has a complaint. glibc
+    /// declares a checking function twice, and warns of the calls of only one.
+    fn stand_in(&mut self, id: GlobalId) -> SymbolId {
+        let real = self.symbol(id);
+        let stand_in = self.extra_symbol(id, "call", flow::Linkage::External);
+        self.globals.attributes[stand_in].stands_for = Some(real);
+        stand_in
+    }
+
     /// A definition, private to the unit, with the body of the inline definition `id`.
     fn inline_copy(&mut self, id: GlobalId) -> SymbolId {
-        if let Some(&copy) = self.inline_copies.get(&id) {
-            return copy;
+        self.extra_symbol(id, "inline", flow::Linkage::Internal)
+    }
+
+    /// A second symbol for the function `id`, with its attributes and its body, if it has one.
+    fn extra_symbol(
+        &mut self,
+        id: GlobalId,
+        suffix: &'static str,
+        linkage: flow::Linkage,
+    ) -> SymbolId {
+        if let Some(&symbol) = self.extra_symbols.get(&(id, suffix)) {
+            return symbol;
         }
         let global = &self.unit.globals[id];
-        // Several definitions may share an `asm` label, but never their own name.
-        let name = format!("{}.inline", global.name.map_or("", |name| self.names.text(name)));
-        let copy = Symbol::new(name, SymbolKind::Function, flow::Linkage::Internal);
-        let copy = self.globals.symbols.push(Symbol { pos: global.pos, ..copy });
+        // Several declarations may share an `asm` label, but never their own name.
+        let name = format!("{}.{suffix}", global.name.map_or("", |name| self.names.text(name)));
+        let symbol = Symbol { pos: global.pos, ..Symbol::new(name, SymbolKind::Function, linkage) };
+        let symbol = self.globals.symbols.push(symbol);
         let mut attributes = self.attributes(global);
         (attributes.retained, attributes.versions) = (false, Vec::new());
-        self.globals.attributes[copy] = attributes;
-        self.inline_copies.insert(id, copy);
-        self.undefined.push_back((id, copy));
-        copy
+        self.globals.attributes[symbol] = attributes;
+        self.extra_symbols.insert((id, suffix), symbol);
+        self.undefined.push_back((id, symbol));
+        symbol
     }
 
     fn describe(&self, id: GlobalId) -> Symbol {

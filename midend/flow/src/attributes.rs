@@ -1,7 +1,7 @@
 //! What attributes, pragmas and options say about one function or static object, beyond what every
 //! [`Symbol`](crate::Symbol) has.
 
-use crate::FloatRules;
+use crate::{FloatRules, SymbolId};
 
 /// The attributes of a symbol. The default is that of plain C with no options.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -19,6 +19,9 @@ pub struct Attributes {
     pub stores_zeros: bool,
     /// What to say of a call that optimization does not remove.
     pub complaint: Option<Complaint>,
+    /// The symbol only carries the complaint of one of several declarations of this other one, to
+    /// which its calls go in the end.
+    pub stands_for: Option<SymbolId>,
 
     /// It is the C library's function of its name.
     pub library: bool,

@@ -73,7 +73,11 @@ static void *leaving_in_a_cleanup(void *argument) {
     return argument;
 }
 
-static void first_of(int (*digits)[]) { note(*digits); }
+// The result takes the register in which the unwinder passes the argument.
+static struct large { long words[4]; } first_of(int (*digits)[]) {
+    note(*digits);
+    return (struct large){0};
+}
 
 static void *varying(void *argument) {
     int digits[2 + (long)argument] __attribute__((cleanup(first_of)));

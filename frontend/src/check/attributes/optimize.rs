@@ -10,18 +10,22 @@ use crate::{AutomaticValue, Options};
 
 /// The options for single functions that would change their meaning, and are not implemented.
 /// The rest of those that [`Options::switch`] does not know only steer gcc's optimizer.
-const UNSUPPORTED: [&str; 12] = [
+const UNSUPPORTED: [&str; 16] = [
+    "harden-compares",
+    "harden-conditional-branches",
     "no-delete-null-pointer-checks",
+    "no-jump-tables",
     "non-call-exceptions",
     "pack-struct",
     "patchable-function-entry",
-    "reg-struct-return",
     "short-enums",
     "short-wchar",
     "signaling-nans",
     "single-precision-constant",
     "stack-check",
     "stack-clash-protection",
+    "stack-reuse",
+    "strict-volatile-bitfields",
     "trapv",
 ];
 

@@ -1,7 +1,7 @@
 //! The attributes that make one type from another.
 
 use vsdgc_flow::Pos;
-use vsdgc_syntax::ast::Ident;
+use vsdgc_syntax::ast::{self, Ident};
 
 use super::Attributes;
 use crate::check::{Checked, Checker};
@@ -83,6 +83,21 @@ impl Checker<'_> {
             .unit
             .types
             .intern(Kind::Vector(element.unqualified().without_alignment(), count as u32)))
+    }
+
+    /// `pointer` with the attributes in `list`, which follow its `*`. An alignment is the pointer
+    /// type's and `packed` has no effect; the rest are added to those of the declaration.
+    pub(in crate::check) fn attributed_pointer(
+        &mut self,
+        pointer: Type,
+        list: &[ast::Attribute],
+        declared: &mut Attributes,
+    ) -> Type {
+        let (outer_alignment, packed) = (declared.alignment.take(), declared.packed);
+        self.attributes(list, declared);
+        declared.packed = packed;
+        let alignment = std::mem::replace(&mut declared.alignment, outer_alignment);
+        alignment.map_or(pointer, |alignment| pointer.aligned(alignment))
     }
 
     /// `ty` with the attributes that a typedef or a type name gives to the type itself.
