@@ -90,7 +90,7 @@ impl Checker<'_> {
         Some(Stmt::Expr(self.unit.assign(variable, value)))
     }
 
-    /// Sets every byte of a variable to `byte`.
+    /// Sets the padding of a variable to zero, and its other bytes to `byte`.
     fn fill_with(&mut self, local: LocalId, byte: u8) -> ExprId {
         let (variable, unit) = (self.unit.local(local), &mut self.unit);
         let args = [
@@ -98,7 +98,12 @@ impl Checker<'_> {
             unit.number(Type::UNSIGNED_CHAR, byte.into()),
             unit.size_of(unit.ty(variable)),
         ];
-        unit.intrinsic(Intrinsic::MemSet, &args, Type::VOID)
+        let fill = unit.intrinsic(Intrinsic::MemSet, &args, Type::VOID);
+        if byte == 0 {
+            return fill;
+        }
+        let clear = unit.clear_padding(args[0]);
+        unit.comma(fill, clear)
     }
 
     pub(super) fn require_room_on_stack(&mut self, ty: Type, pos: Pos) -> Checked<()> {

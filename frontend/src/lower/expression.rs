@@ -65,6 +65,12 @@ impl FunctionLowering<'_, '_> {
         }
         self.at(expr, |this| match this.unit[expr].kind {
             ExprKind::Unreachable => this.code.terminate(Terminator::Unreachable),
+            // Under `FENV_ACCESS`, the flags that a conversion raises are an effect.
+            ExprKind::Convert(_)
+                if this.options.floating.environment && !this.unit.ty(expr).is_void() =>
+            {
+                _ = this.evaluate(expr)
+            }
             ExprKind::Convert(operand) | ExprKind::Expect(operand, _) => this.discard(operand),
             ExprKind::Comma(first, second) => {
                 [first, second].into_iter().for_each(|it| this.discard(it))

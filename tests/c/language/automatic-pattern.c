@@ -17,6 +17,8 @@ int main(void) {
         CHECK(0, truth);
         CHECK(0xfefe, padded.s);
         CHECK(0xfe, varying[round - 1].c);
+        CHECK(0, ((unsigned char *)&padded)[1]);
+        CHECK(0, ((unsigned char *)&varying[round - 1])[1]);
         scalar = padded.s = varying[round - 1].c = 1;
     }
     CHECK(0, zeroed());
