@@ -95,6 +95,21 @@ fn a_complaint_belongs_to_one_declaration_of_a_symbol() {
 }
 
 #[test]
+fn fortified_wrappers_are_inlined_even_if_they_share_a_label() {
+    let project = Project::of(
+        "#define _GNU_SOURCE
+         #include <unistd.h>
+         long f(unsigned n) {
+             char b[8];
+             return read(0, b, n) + read(0, b, 8) + pread(0, b, n, 0) + pread64(0, b, n, 0);
+         }",
+    );
+    let options = "-O2 -fno-inline -Werror -D_FORTIFY_SOURCE=2 -D_FILE_OFFSET_BITS=64";
+    let symbols = project.run(&format!("vsdgc {options} -c a.c && LC_ALL=C nm -j a.o"));
+    assert_eq!(symbols, "__pread64_chk\n__read_chk\nf\nread\n");
+}
+
+#[test]
 fn the_same_functions_get_canaries_as_with_gcc() {
     for function in [
         "int f(int x) { return x; }",
