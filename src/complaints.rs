@@ -28,15 +28,6 @@ pub(crate) fn calls(function: &Function, globals: &Globals) -> Calls {
     calls.into_iter().filter(|call| edges.is_reachable(call.0)).map(|it| (it.1, it.2)).collect()
 }
 
-/// Sends each call of a symbol that only carries a complaint to the function that it stands for.
-pub(crate) fn redirect(function: &mut Function, globals: &Globals) {
-    for inst in function.blocks.values_mut().flat_map(|block| &mut block.insts) {
-        if let Op::Call(Call { callee: Callee::Direct(callee), .. }) = &mut inst.op {
-            *callee = globals.attributes[*callee].stands_for.unwrap_or(*callee);
-        }
-    }
-}
-
 /// One diagnostic for each of `calls`, however often it has been copied.
 pub(crate) fn diagnose(mut calls: Calls, globals: &Globals) -> Diagnostics {
     calls.sort_by_key(|&(pos, callee)| (pos.0, callee));

@@ -268,14 +268,12 @@ fn compile_function(
             insist(vsdgc_flow::verify_function(&function, globals), Stage::Sequential);
         }
     }
-    let calls = complaints::calls(&function, globals);
-    complaints::redirect(&mut function, globals);
     let mut compiled =
         trace.time(Phase::Cranelift, || generator.compile_in(&function, &mut context))?;
     trace.report.absorb(context.report);
     trace.emit(Stage::Clif, || compiled.clif.take().unwrap_or_default());
     trace.count("bytes of code", || compiled.size());
-    Ok((compiled, calls))
+    Ok((compiled, complaints::calls(&function, globals)))
 }
 
 fn instruction_count(function: &Function) -> usize {

@@ -67,7 +67,10 @@ impl Lowering<'_> {
 
     pub(super) fn call_function(&mut self, call: Call, args: &[Reg]) -> Option<Operand> {
         let (target, args) = match call.callee {
-            Callee::Direct(id) => (Target::Named(Name::Symbol(id), self.call_route(id)), args),
+            Callee::Direct(id) => {
+                let id = self.globals.attributes[id].stands_for.unwrap_or(id);
+                (Target::Named(Name::Symbol(id), self.call_route(id)), args)
+            }
             Callee::Indirect => (Target::Computed(self.operand(args[0])), &args[1..]),
         };
         self.call_with(target, call, args)
