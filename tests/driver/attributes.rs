@@ -211,3 +211,15 @@ fn records_are_laid_out_as_gcc_does_by_either_rules() {
         assert_eq!(ours, theirs);
     }
 }
+
+#[test]
+fn what_is_ignored_is_named_but_does_not_fail_a_strict_build() {
+    let project = Project::of(
+        "#pragma GCC target(\"avx2\")
+         __attribute__((target_clones(\"avx2\", \"default\"))) int f(void) { return 0; }",
+    );
+    let messages = project.messages("vsdgc -Werror -c a.c");
+    assert_contains(&messages, "GCC target");
+    assert_contains(&messages, "target_clones");
+    project.fails("vsdgc -Werror=attributes -c a.c", "target_clones");
+}

@@ -3,7 +3,7 @@
 //! A build with `-Werror` that gcc accepts must not fail here, so each check errs towards silence.
 
 use vsdgc_flow::Pos;
-use vsdgc_syntax::Enabled::{Always, ByAll, ByExtra, ByName, Violation};
+use vsdgc_syntax::Enabled::{Always, ByAll, ByExtra, ByName, Notice, Violation};
 use vsdgc_syntax::Warning;
 use vsdgc_syntax::ast::{self, BinaryOp, ExprKind as Syntax, UnaryOp};
 
@@ -24,6 +24,7 @@ pub(super) const INCOMPATIBLE_POINTERS: Warning =
 pub(super) const INT_CONVERSION: Warning = Warning::new("int-conversion", Violation);
 pub(super) const RETURN_MISMATCH: Warning = Warning::new("return-type", Violation);
 pub(super) const ATTRIBUTES: Warning = Warning::new("attributes", Always);
+pub(super) const UNSUPPORTED_ATTRIBUTE: Warning = Warning::new("attributes", Notice);
 pub(super) const DESIGNATED_INIT: Warning = Warning::new("designated-init", Always);
 pub(super) const INT_TO_POINTER_CAST: Warning = Warning::new("int-to-pointer-cast", Always);
 pub(super) const OVERFLOW: Warning = Warning::new("overflow", Always);

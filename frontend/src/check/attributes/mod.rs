@@ -18,7 +18,7 @@ pub(super) use table::exists;
 
 use super::aliases::AliasKind;
 use super::scope::Availability;
-use super::warnings::ATTRIBUTES;
+use super::warnings::{ATTRIBUTES, UNSUPPORTED_ATTRIBUTE};
 use super::{Checked, Checker};
 use crate::tree::{GlobalAttributes, Preservation};
 
@@ -87,7 +87,7 @@ impl Checker<'_> {
 
     pub(super) fn warn_unsupported(&mut self, attribute: &str, pos: Pos) {
         let message = format!("the attribute '{attribute}' is not supported, and is ignored");
-        self.warn(ATTRIBUTES, pos, message);
+        self.warn(UNSUPPORTED_ATTRIBUTE, pos, message);
     }
 
     /// More instructions need not be used, but a function that must do without some might get them.

@@ -31,6 +31,9 @@ pub enum Enabled {
     ByPedantic,
     /// Nothing else.
     ByName,
+    /// It is on by default, but speaks of what vsdgc lacks and not of the program, so only
+    /// `-Werror=` and its name make it an error.
+    Notice,
 }
 
 /// The warning options of the command line.
@@ -95,7 +98,8 @@ impl<'a> Policy<'a> {
         }
         let breaches_standard = matches!(warning.enabled, Enabled::Violation | Enabled::ByPedantic);
         let by_default = (self.options.pedantic_errors && breaches_standard)
-            || self.last_setting(|name| name == "error").unwrap_or(false);
+            || warning.enabled != Enabled::Notice
+                && self.last_setting(|name| name == "error").unwrap_or(false);
         let by_name = self.last_setting(|name| {
             name.strip_prefix("error=").is_some_and(|name| warning.answers_to(name))
         });
@@ -106,7 +110,7 @@ impl<'a> Policy<'a> {
     /// order they are given.
     fn is_enabled(&self, warning: Warning) -> bool {
         let by_default = match warning.enabled {
-            Enabled::Always | Enabled::Violation => true,
+            Enabled::Always | Enabled::Violation | Enabled::Notice => true,
             Enabled::ByPedantic => self.options.pedantic_errors,
             Enabled::ByAll | Enabled::ByExtra | Enabled::ByName => false,
         };

@@ -13,3 +13,4 @@ pub(crate) const OVERFLOW: Warning = Warning::new("overflow", Enabled::Violation
 pub(crate) const PRAGMAS: Warning = Warning::new("pragmas", Enabled::Always);
 pub(crate) const UNDEF: Warning = Warning::new("undef", Enabled::ByName);
 pub(crate) const UNKNOWN_PRAGMAS: Warning = Warning::new("unknown-pragmas", Enabled::ByAll);
+pub(crate) const UNSUPPORTED_PRAGMA: Warning = Warning::new("pragmas", Enabled::Notice);

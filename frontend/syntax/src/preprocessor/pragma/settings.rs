@@ -45,7 +45,7 @@ impl Pragmas {
             }
             Some(Treatment::Harmless) => return,
             Some(Treatment::Warned) => {
-                (warnings::PRAGMAS, format!("{text} is not supported, and is ignored"))
+                (warnings::UNSUPPORTED_PRAGMA, format!("{text} is not supported, and is ignored"))
             }
             Some(Treatment::Refused) => {
                 let message = format!("'#pragma {}' is not supported", words[0]);
