@@ -44,6 +44,13 @@ fn objects_whose_lives_are_apart_share_a_slot() {
     );
     check_frame("helper(); { char a[100]; use(a); } helper();", 100);
     check_frame("use(get().bytes); if (use(get().bytes)) use(get().bytes);", 100);
+    check_frame("n = ({ char a[100]; use(a); }) + ({ char b[100]; use(b); });", 100);
+    check_frame("struct big a = n ? get() : n > 1 ? get() : kept; use(a.bytes);", 100);
+    check_frame("kept = kept = kept = get();", 100);
+    check_frame(
+        "void *to = n ? &&one : &&end; { char a[100]; use(a); goto *to; } one: helper(); end:",
+        100,
+    );
     check_frame("({ char a[100]; use(a); }); ({ char b[100]; use(b); });", 100);
 }
 
@@ -52,6 +59,7 @@ fn objects_that_live_together_do_not() {
     check_frame("char a[100]; use(a); { char b[100]; use(b); }", 200);
     check_frame("char a[100]; for (; n--;) { { char b[100]; use(b); } use(a); }", 200);
     check_frame("char *p = (char[100]){0}; use(p); helper(); use(p);", 200);
+    check_frame("struct big a = (use(a.bytes), get());", 200);
     check_frame("goto in; { char a[100]; in: use(a); helper(); }", 200);
 }
 

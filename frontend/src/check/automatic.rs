@@ -130,6 +130,8 @@ impl Checker<'_> {
         let initialized = self.initializer(ty, source, pos)?;
         self.unit.locals[local].ty = initialized.ty;
         let initializer = self.automatic_initializer(initialized, pos)?;
+        self.unit.locals[local].starts_unseen =
+            !self.unit.locals[local].address_taken && !self.follows_named_label();
         if let [entry] = initializer.entries[..]
             && ty.qualifiers == Qualifiers::CONST
             && self.types().is_scalar(ty)

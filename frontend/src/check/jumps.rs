@@ -83,6 +83,11 @@ impl Checker<'_> {
         }
     }
 
+    /// Whether a `goto` may bring control back to this point.
+    pub(super) fn follows_named_label(&mut self) -> bool {
+        self.jumps().past_named_label
+    }
+
     /// Whether a loop or a `goto` may bring control back to this point.
     pub(super) fn may_run_again(&mut self) -> bool {
         let jumps = self.jumps();

@@ -11,7 +11,7 @@ use super::scope::Entity;
 use super::warnings::{RETURN_MISMATCH, UNUSED_VARIABLE};
 use super::{Checked, Checker};
 use crate::build::Steps;
-use crate::tree::{ExprId, ExprKind, Loop, Scope, Stmt};
+use crate::tree::{ExprId, ExprKind, LocalId, Loop, Scope, Stmt};
 
 impl Checker<'_> {
     /// Checks statements and declarations, and appends to `output` what they do.
@@ -44,9 +44,11 @@ impl Checker<'_> {
             }
             StatementKind::Expr(syntax) => output.push(Stmt::Expr(self.discarded(syntax)?)),
             StatementKind::Block(block) => {
-                output.push(self.block(block.open, block.close, |this, body| {
+                let first_local = self.unit.locals.next_key();
+                let body = self.block(block.open, block.close, |this, body| {
                     this.statements(block.items, body)
-                }))
+                });
+                output.push(self.declaring(first_local, body));
             }
             StatementKind::If(arms, otherwise) => {
                 output.push(self.scoped(|this, body| this.if_chain(arms, otherwise, body)))
@@ -94,8 +96,18 @@ impl Checker<'_> {
             self.warn_if_unused(&binding, UNUSED_VARIABLE);
         }
         let body = <[Stmt; 1]>::try_from(body).map_or_else(Stmt::Block, |[only]| only);
-        let locals = first_local..self.unit.locals.next_key();
-        if locals.start == locals.end { body } else { Stmt::Declaring(locals, Box::new(body)) }
+        // Before C99, only braces end the life of a compound literal.
+        if self.is_at_least(Version::C99) { self.declaring(first_local, body) } else { body }
+    }
+
+    /// `body` as the home of the variables from `first` on.
+    fn declaring(&self, first: LocalId, body: Stmt) -> Stmt {
+        let locals = first..self.unit.locals.next_key();
+        match body {
+            Stmt::Declaring(ref same, _) if *same == locals => body,
+            _ if locals.is_empty() => body,
+            _ => Stmt::Declaring(locals, Box::new(body)),
+        }
     }
 
     /// A scope that a debugger knows of, and that may declare labels.

@@ -36,6 +36,11 @@ impl FunctionLowering<'_, '_> {
                     this.discard(first);
                     this.evaluate(result)
                 }
+                ExprKind::Statements(ref body, result) if this.is_self_contained(ty) => this
+                    .scoped(|this| {
+                        this.statement_in_this_scope(body);
+                        this.evaluate(result)
+                    }),
                 ExprKind::Statements(ref body, result) => {
                     this.statement_in_this_scope(body);
                     this.evaluate(result)
@@ -56,6 +61,13 @@ impl FunctionLowering<'_, '_> {
                 _ => Some(this.operation(expr, ty)),
             }
         })
+    }
+
+    /// Whether a value of type `ty` needs no memory. Programs let a statement expression give a
+    /// pointer to its own variable, and use that in the expression around it.
+    fn is_self_contained(&self, ty: Type) -> bool {
+        let types = &self.unit.types;
+        ty.is_void() || types.machine(ty).is_some() && !types.is_pointer(ty)
     }
 
     /// Evaluates `expr` for its effects alone.
@@ -140,9 +152,13 @@ impl FunctionLowering<'_, '_> {
                 self.address(&place)
             }
             ExprKind::Assign(target, value) => {
+                let is_private = matches!(
+                    self.unit[value].kind,
+                    ExprKind::Call(..) | ExprKind::Assign(..) | ExprKind::Conditional(..)
+                );
                 let (place, value) = self.assign(target, value);
                 // The source of a copy may change before this value is used.
-                if self.unit.types.machine(ty).is_none() {
+                if self.unit.types.machine(ty).is_none() && !is_private {
                     return self.preserved(value, ty);
                 }
                 self.stored_value(&place, value)
@@ -272,14 +288,27 @@ impl FunctionLowering<'_, '_> {
             Some(machine) => self.code.register(machine),
             None => self.temporary(ty),
         });
+        self.choose(condition, yes, no, result, machine.is_some());
+        result
+    }
+
+    /// Puts the value of one arm in `result`, or unless it `is_scalar` in the memory there.
+    fn choose(
+        &mut self,
+        condition: ExprId,
+        yes: ExprId,
+        no: ExprId,
+        result: Option<Reg>,
+        is_scalar: bool,
+    ) {
         let [on_yes, on_no, end] = [(); 3].map(|()| self.code.target());
         self.branch(condition, on_yes, on_no, Likely::Unknown);
         for (target, arm) in [(on_yes, yes), (on_no, no)] {
             self.code.enter(target);
-            match (result, machine) {
+            match (result, is_scalar) {
                 (None, _) => self.discard(arm),
-                (Some(result), None) => self.value_into(arm, result),
-                (Some(result), Some(_)) => {
+                (Some(result), false) => self.value_into(arm, result),
+                (Some(result), true) => {
                     let value = self.value(arm);
                     self.code.copy(result, value);
                 }
@@ -287,17 +316,22 @@ impl FunctionLowering<'_, '_> {
             self.code.jump(end);
         }
         self.code.enter(end);
-        result
     }
 
     /// Computes an aggregate into memory that nothing else can reach.
     pub(super) fn value_into(&mut self, expr: ExprId, address: Reg) {
         let ty = self.unit.ty(expr);
-        if let ExprKind::Call(callee, ref args) = self.unit[expr].kind {
-            self.at(expr, |this| this.call_keeping_cleanups(callee, args, ty, Some(address)));
-        } else {
-            let value = self.value(expr);
-            self.code.copy_memory(address, value, self.unit.types.size_of(ty));
+        match self.unit[expr].kind {
+            ExprKind::Call(callee, ref args) => {
+                self.at(expr, |this| this.call(callee, args, ty, Some(address)));
+            }
+            ExprKind::Conditional(condition, yes, no) => {
+                self.at(expr, |this| this.choose(condition, yes, no, Some(address), false));
+            }
+            _ => {
+                let value = self.value(expr);
+                self.code.copy_memory(address, value, self.unit.types.size_of(ty));
+            }
         }
     }
 }

@@ -168,10 +168,11 @@ impl FunctionLowering<'_, '_> {
     }
 
     /// Runs `lower` in a scope of its own, with which the temporaries that it makes end.
-    pub(super) fn scoped(&mut self, lower: impl FnOnce(&mut Self)) {
+    pub(super) fn scoped<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
         self.code.lifetimes.open();
-        lower(self);
+        let result = lower(self);
         self.code.close_scope();
+        result
     }
 
     /// The address of fresh memory for a value of type `ty`.

@@ -101,9 +101,16 @@ impl Lifetimes {
         let mut seen = FxHashSet::default();
         for (source, block) in &function.blocks {
             for &target in block.terminator.targets() {
-                let Some(inner) = self.starts[target] else { continue };
+                let destinations = match self.starts[target] {
+                    Some(_) => std::slice::from_ref(&target),
+                    None => function.blocks[target].terminator.targets(),
+                };
+                let is_left = |scope| {
+                    let mut inner = destinations.iter().filter_map(|&block| self.starts[block]);
+                    scope != OUTERMOST && !inner.any(|inner| self.encloses(scope, inner))
+                };
                 let mut scope = self.ends[source];
-                while !self.encloses(scope, inner) && seen.insert((target, scope)) {
+                while is_left(scope) && seen.insert((target, scope)) {
                     releases[target].extend(self.scopes[scope].slots.iter().copied().map(release));
                     scope = self.scopes[scope].parent;
                 }
@@ -115,7 +122,7 @@ impl Lifetimes {
     }
 
     fn encloses(&self, outer: ScopeId, inner: ScopeId) -> bool {
-        outer == OUTERMOST || (outer..=self.scopes[outer].last).contains(&inner)
+        (outer..=self.scopes[outer].last).contains(&inner)
     }
 }
 

@@ -237,7 +237,9 @@ impl FunctionLowering<'_, '_> {
             && unit.ty(entry.value).is(variable.ty)
             && !types.is_array(variable.ty)
         {
-            if types.machine(variable.ty).is_none() && !variable.address_taken {
+            if types.machine(variable.ty).is_none()
+                && (variable.starts_unseen || !variable.address_taken)
+            {
                 let address = self.address(&place);
                 self.value_into(entry.value, address);
             } else {

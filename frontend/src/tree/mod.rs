@@ -310,7 +310,7 @@ impl Unit {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct LocalId(u32);
 entity_impl!(LocalId, "local");
 
@@ -323,6 +323,8 @@ pub(crate) struct Local {
     /// The alignment asked for, beyond its type's.
     pub(crate) alignment: Option<u32>,
     pub(crate) address_taken: bool,
+    /// Nothing can point to it until its initializer has been evaluated.
+    pub(crate) starts_unseen: bool,
     pub(crate) declared_register: bool,
     /// The machine register named by `asm("...")`.
     pub(crate) register: Option<Box<str>>,
@@ -340,6 +342,7 @@ impl Local {
             pos,
             alignment: None,
             address_taken: false,
+            starts_unseen: false,
             declared_register: false,
             register: None,
             constant: None,

@@ -13,7 +13,7 @@ use std::rc::Rc;
 
 use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
-use vsdgc_flow::{Access, Binary, Convert, Op, Type};
+use vsdgc_flow::{Access, AliasClass, Binary, Convert, Op, Type};
 
 use super::alias::{Aliases, Footprint, Location, Overlap};
 use super::rebuild::{Analyses, Rebuild, Rewrite};
@@ -121,7 +121,7 @@ impl Forwarding<'_> {
         let survivor = |&known: &Known| {
             let change = match (&known.location, rebuild.new.kind(known.value)) {
                 (Some(location), _) => self.aliases.change(&writes, location),
-                _ if rebuild.new.is_floating(known.value) && !writes.escaped => Overlap::None,
+                _ if rebuild.new.reads_context(known.value) && !writes.escaped => Overlap::None,
                 (None, Kind::Anchored(Op::Binary(operator, _))) if operator.may_trap() => {
                     Overlap::None
                 }
@@ -270,14 +270,17 @@ impl Rewrite for Forwarding<'_> {
                     .filter(|known| known.location.is_none())
                     .map(|known| known.value);
                 let twin = values.find(|&value| {
-                    rebuild.new.kind(value) == kind && rebuild.new.operands(value) == &args[..]
+                    rebuild.new.kind(value) == kind
+                        && rebuild.new.ty(value) == old.ty(node)
+                        && rebuild.new.operands(value) == &args[..]
                 })?;
                 (twin, "this result is shared with an earlier one")
             }
             (_, location) => {
-                // A store of another type changes what later accesses may assume, if not the bytes.
+                // A store of another type, or of any type, changes what later accesses may assume,
+                // if not the bytes.
                 let stored = (rebuild.input(node, 2), location);
-                let unchanged = location.is_some()
+                let unchanged = location.is_some_and(|it| it.access.class != AliasClass::Any)
                     && self.memories[state]
                         .iter()
                         .any(|known| (known.value, known.location) == stored && !known.aged);

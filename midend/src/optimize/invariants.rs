@@ -8,8 +8,8 @@
 //! ```
 //!
 //! That needs invariant operands, memory that the loop leaves alone, and either a node that cannot
-//! trap or the certainty that the first iteration would have run it. To a floating operation, the
-//! environment is memory that any call may read and write.
+//! trap or the certainty that the first iteration would have run it. To a node that reads the
+//! context, that is memory that any call may read and write.
 
 use cranelift_entity::SecondaryMap;
 use vsdgc_flow::Op;
@@ -73,7 +73,8 @@ impl Invariants<'_> {
                     || self.aliases.is_dereferenceable(&location) && !writes.escaped;
                 is_safe && self.aliases.change(writes, &location) != Overlap::Possible
             }
-            _ if old.is_floating(node) => self.certain[state] && !writes.escaped,
+            (None, Kind::Anchored(Op::Symbol(_))) => !writes.escaped,
+            _ if old.reads_context(node) => self.certain[state] && !writes.escaped,
             (None, Kind::Anchored(Op::Call(_))) => self.certain[state] && writes.is_empty(),
             (None, _) => self.certain[state],
         }

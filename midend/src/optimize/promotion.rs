@@ -11,7 +11,7 @@
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use vsdgc_flow::{Op, Type};
+use vsdgc_flow::{Access, Op, Type};
 
 use super::alias::{Location, Overlap};
 use super::invariants::certain_states;
@@ -27,11 +27,11 @@ const ACCESS_LIMIT: usize = 200;
 
 struct Promoted {
     theta: ThetaId,
-    /// One of the loop's stores to it.
-    store: NodeId,
     address: NodeId,
     ty: Type,
     location: Location,
+    /// How it is read before the loop and written after it.
+    outside: Access,
     sinks: bool,
     /// The location's contents in each old state of the loop.
     values: FxHashMap<NodeId, NodeId>,
@@ -101,8 +101,8 @@ fn candidates(
         }
         let mut promoted = Promoted {
             theta,
-            store,
             address,
+            outside: location.access,
             ty,
             location,
             sinks: false,
@@ -113,11 +113,15 @@ fn candidates(
             accesses.iter().copied().partition(|&node| promoted.matches(graph, node));
         let is_certain =
             |&node: &NodeId| graph.theta_of(node) == Some(theta) && certain[graph.input(node, 0)];
+        // What is known of an access holds only if it runs.
+        let witness = same.iter().copied().find(is_certain);
+        let location = witness.and_then(|node| aliases.accessed(node)).unwrap_or(location);
+        promoted.location = location;
         let is_effect = |node: &&NodeId| graph.sort(**node) == Sort::State;
         let writers = others.iter().filter(is_effect);
         let change = |&node: &NodeId| aliases.overlap(&aliases.writes(node), &location);
         let overwritten = writers.clone().any(|node| change(node) == Overlap::Possible);
-        if overwritten || !same.iter().any(is_certain) && !aliases.is_dereferenceable(&location) {
+        if overwritten || witness.is_none() && !aliases.is_dereferenceable(&location) {
             continue;
         }
         // The last word is the location's own only if its store follows all that may retype it.
@@ -129,6 +133,10 @@ fn candidates(
         promoted.sinks = Outcomes::of(graph, theta).is_some_and(|outcomes| outcomes.exits == 1)
             && is_stored_last
             && !others.iter().any(|&node| aliases.may_flow(&aliases.reads(node), &location));
+        // What is written back may be what was there before, which may have another type.
+        if promoted.sinks && last_certain.is_none() {
+            promoted.outside = Access::ANY;
+        }
         if promoted.sinks || !same.iter().all(|node| is_effect(&node)) {
             found.push(promoted);
         }
@@ -193,11 +201,10 @@ impl Rewrite for Promotion {
         let old = rebuild.old;
         let starts_here = |promoted: &&mut Promoted| old.thetas()[promoted.theta].head == state;
         for promoted in self.promoted[self.active.end..].iter_mut().take_while(starts_here) {
-            let (load, address) =
-                (Op::Load(promoted.location.access), rebuild.get(promoted.address));
+            let (load, address) = (Op::Load(promoted.outside), rebuild.get(promoted.address));
             let initial =
                 rebuild.new.compute(load, promoted.ty, rebuild.input(state, 0), &[address]);
-            rebuild.new.locate(initial, old.objects(promoted.store));
+            rebuild.new.locate(initial, [promoted.location.object; 2]);
             promoted.values.insert(old.input(state, 0), initial);
             rebuild.report.remark(Pass::Promotion, old.pos(state), || {
                 "this loop keeps a memory location in a register".to_owned()
@@ -209,7 +216,8 @@ impl Rewrite for Promotion {
         if active.first().is_some_and(|promoted| old.tail_of(promoted.theta) == state) {
             for promoted in active.iter().filter(|promoted| promoted.sinks) {
                 let args = [rebuild.get(promoted.address), promoted.values[&state]];
-                rebuild.append_effect(state, promoted.store, &args);
+                let store = rebuild.append_effect(state, Op::Store(promoted.outside), &args);
+                rebuild.new.locate(store, [promoted.location.object; 2]);
             }
             self.active.start = self.active.end;
         }

@@ -214,16 +214,11 @@ impl Rebuild<'_, '_> {
         self.new.locate(new, self.old.objects(node))
     }
 
-    /// Adds an effect like the old `model`, which follows the old `state` and precedes all that
-    /// uses it.
-    pub(super) fn append_effect(&mut self, state: NodeId, model: NodeId, args: &[NodeId]) {
-        self.map[state] = self.effect_like(model, self.get(state), args).into();
-    }
-
-    fn effect_like(&mut self, model: NodeId, state: NodeId, args: &[NodeId]) -> NodeId {
-        let Kind::Effect(op) = self.old.kind(model) else { unreachable!("{model} is no effect") };
-        let new = self.new.effect(op, self.old.result_type(model), state, args);
-        self.new.locate(new, self.old.objects(model))
+    /// Adds an effect that follows the old `state` and precedes all that uses it.
+    pub(super) fn append_effect(&mut self, state: NodeId, op: Op, args: &[NodeId]) -> NodeId {
+        let effect = self.new.effect(op, None, self.get(state), args);
+        self.map[state] = effect.into();
+        effect
     }
 
     /// Whether an old head still starts a loop.
@@ -274,8 +269,10 @@ impl Rebuild<'_, '_> {
             Kind::Anchored(_) => {
                 self.anchor_at(node, self.input(node, 0), &self.mapped(old.operands(node)))
             }
-            Kind::Effect(_) => {
-                self.effect_like(node, self.input(node, 0), &self.mapped(old.operands(node)))
+            Kind::Effect(op) => {
+                let (state, args) = (self.input(node, 0), self.mapped(old.operands(node)));
+                let effect = self.new.effect(op, old.result_type(node), state, &args);
+                self.new.locate(effect, old.objects(node))
             }
             Kind::Result => self.new.result(self.input(node, 0), old.ty(node)),
             Kind::Gamma => {

@@ -83,8 +83,10 @@ impl Known {
         unit: &Unit,
     ) -> Option<Known> {
         use Known::{Address, Bits};
+        let is_fixed = |known: &Known| known.is_slot() || known.is_global(unit.globals);
         match (op, args) {
-            (_, []) => Known::of_leaf(op),
+            (_, []) => Known::of_leaf(op).filter(is_fixed),
+            _ if !args.iter().all(is_fixed) => None,
             (Op::Copy, &[value]) => Some(value),
             (Op::Load(access), &[address]) if !access.volatile => {
                 let (data, offset) = address.read_only_data(unit)?;

@@ -117,7 +117,8 @@ fn can_move_up(op: Op, never_writes: bool) -> bool {
     match op {
         Op::Load(access) => never_writes && !access.volatile,
         Op::Binary(operator, _) => !operator.may_trap(),
-        _ => !matches!(op, Op::Call(_) | Op::Store(_) | Op::Intrinsic(_)),
+        // The only addresses that are computed in place are those of thread-locals.
+        _ => !matches!(op, Op::Symbol(_) | Op::Call(_) | Op::Store(_) | Op::Intrinsic(_)),
     }
 }
 

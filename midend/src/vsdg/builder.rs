@@ -217,11 +217,12 @@ impl<'a> Builder<'a> {
     }
 
     /// An operation without effect that the program asks for in `state`. It is anchored there if
-    /// it reads memory, may trap or uses the floating environment.
+    /// it reads memory, may trap or reads the context.
     pub fn compute(&mut self, op: Op, ty: Type, state: NodeId, args: &[NodeId]) -> NodeId {
         let is_lazy = || !self.settings.disabled.contains(&Pass::Laziness);
         let anchored = match op {
             Op::Load(_) => true,
+            Op::Symbol(symbol) => self.globals.symbols[symbol].thread_local,
             Op::Call(call) if call.effects == Effects::Const => !is_lazy(),
             Op::Call(call) => call.effects > Effects::Const,
             Op::Binary(operator, _) if operator.may_trap() => {

@@ -43,8 +43,8 @@ pub enum Kind {
     /// a `const` function, or floating arithmetic on its result, may be unsafe to speculate, and
     /// runs only where it is demanded.
     Pure(Op),
-    /// `state, operands`: has no effect, but reads memory as it is in that state, may trap, or uses
-    /// the floating environment. It can be shared, delayed or dropped, but never run before the
+    /// `state, operands`: has no effect, but reads memory as it is in that state, may trap, or
+    /// [reads the context](Graph::reads_context). It can be shared, delayed or dropped, but never run before the
     /// state is reached.
     Anchored(Op),
     /// `state, operands`: gives the next state.
@@ -291,10 +291,11 @@ impl Graph {
         }
     }
 
-    /// Whether `node` is an operation that is anchored for the sake of the floating environment. It
-    /// is independent of stores, but not of a call, which may test the flags or set the mode.
-    pub fn is_floating(&self, node: NodeId) -> bool {
-        matches!(self.kind(node), Kind::Anchored(op) if op.may_raise())
+    /// Whether `node` is anchored because it depends on the floating environment, or on which
+    /// thread is running. No store changes those, but a call may: it may test the flags, set the
+    /// rounding mode, or move a coroutine.
+    pub fn reads_context(&self, node: NodeId) -> bool {
+        matches!(self.kind(node), Kind::Anchored(op) if op.may_raise() || matches!(op, Op::Symbol(_)))
     }
 
     /// The objects that a load, store, copy or fill reaches through its first two operands.

@@ -29,6 +29,12 @@ OPAQUE int guarded_test(int *a, int n, double d) {
 OPAQUE long selected(int wanted, double d) { return wanted ? (long)d : 0; }
 OPAQUE float narrowed(int wanted, double d) { return wanted ? (float)d : 0; }
 
+/* Conversions of one value to two types are two operations. */
+OPAQUE double both_widths(long n, float *narrow) {
+    *narrow = n;
+    return n;
+}
+
 static double quotient(double a, double b) { return a / b; }
 static double product(double a, double b) { return a * b; }
 
@@ -75,6 +81,7 @@ int main(void) {
     CHECK(FE_INVALID, RAISED(quotient(0, 0)));
     CHECK(FE_OVERFLOW | FE_INEXACT, RAISED(product(1e308, 1e308)));
     CHECK(FE_UNDERFLOW | FE_INEXACT, RAISED(product(1e-300, 1e-300)));
+    CHECK(16777217, both_widths(16777217, &(float){0}));
     CHECK(-1, checked(1, 0));
     CHECK(-1, checked_calls(1, 0, INFINITY));
     CHECK(FE_DIVBYZERO, unused_result(1, 0));

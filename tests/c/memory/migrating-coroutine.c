@@ -16,7 +16,9 @@ __attribute__((noinline)) static void migrate(void) { swapcontext(&coroutine, &f
 
 static void body(void) {
     before = *where();
+    id += 10;
     migrate();
+    id += 10;
     after = *where();
     setcontext(&second);
 }
@@ -37,5 +39,6 @@ int main(void) {
     pthread_create(&thread, 0, resume, 0);
     pthread_join(thread, 0);
     CHECK(1, before);
-    CHECK(2, after);
+    CHECK(12, after);
+    CHECK(11, id);
 }

@@ -31,6 +31,26 @@ OPAQUE int by_scaled_distance(int steps) {
     return second;
 }
 
+/* The store that names `first` never runs, so it says nothing of the other. */
+OPAQUE int beside_a_dead_store(intptr_t distance, int never, int n) {
+    second = 0;
+    for (int i = 0; i < n; i++) {
+        if (i == never) *(int *)((char *)&first + distance) = 0;
+        *(int *)((uintptr_t)&first + distance) += 1;
+        second += 10;
+    }
+    return second;
+}
+
+OPAQUE void set(uintptr_t address) { *(int *)address = 2; }
+
+OPAQUE int relative_to_nothing(int is_relative, int i) {
+    int local[2];
+    local[i] = 1;
+    set((uintptr_t)&local[i] - (is_relative ? (uintptr_t)local : 0));
+    return local[i];
+}
+
 union { int *pointer; uintptr_t bits; } cell;
 
 OPAQUE int through_a_union(uintptr_t distance) {
@@ -77,6 +97,8 @@ int main(void) {
     int target = 1;
     store_near_a_local(&target, 0);
     CHECK(2, target);
+    CHECK(55, beside_a_dead_store(distance, -1, 5));
+    CHECK(2, relative_to_nothing(0, 1));
     CHECK(2, by_bisection());
     CHECK(2, by_the_linker());
 }

@@ -26,6 +26,27 @@ OPAQUE void fill(float *f, int *v, int n) {
     }
 }
 
+OPAQUE long copy_in_place(long *l, double *d, void *bytes) {
+    long bits;
+    *l = 1;
+    *d = 2;
+    __builtin_memcpy(&bits, bytes, 8);
+    __builtin_memcpy(bytes, &bits, 8);
+    return *l;
+}
+
+OPAQUE int never_stored(int k, int j, int n, int never) {
+    union { int i[4]; float f[4]; } u;
+    int *integers = u.i;
+    float *floats = u.f;
+    integers[0] = 1;
+    int first = integers[j];
+    floats[k] = 2;
+    for (int x = 0; x < n; x++)
+        if (x == never) integers[0] = x;
+    return first + (never >= n ? floats[j] : integers[j]);
+}
+
 struct left { int a, b; };
 struct right { int c, d; };
 
@@ -56,6 +77,8 @@ int main(void) {
     CHECK(9, *l);
     store_again(p, p);
     CHECK(9, *l);
+    CHECK(1L << 62, copy_in_place(p, p, p));
+    CHECK(3, never_stored(0, 0, 5, 9));
     fill(p, p, 1);
     CHECK(40, *(int *)p);
     ((struct left *)p)->b = 7;

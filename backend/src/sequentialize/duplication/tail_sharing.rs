@@ -115,7 +115,8 @@ fn conflicts(earlier: &Inst, later: &Inst) -> bool {
         || assigns(later, earlier.dest.as_slice())
         || earlier.op.has_effect()
         || later.op.has_effect() && (is_ordered(earlier) || matches!(earlier.op, Op::Call(_)))
-        || earlier.op.may_raise() && matches!(later.op, Op::Call(_) | Op::Intrinsic(_))
+        || (earlier.op.may_raise() || matches!(earlier.op, Op::Symbol(_)))
+            && matches!(later.op, Op::Call(_) | Op::Intrinsic(_))
 }
 
 impl Sharing<'_> {

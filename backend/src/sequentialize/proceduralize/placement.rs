@@ -5,7 +5,7 @@ use cranelift_entity::packed_option::ReservedValue;
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
-use vsdgc_flow::{Binary, BlockId, Convert, Function, Globals, Inst, Op, Pos, Reg, Type};
+use vsdgc_flow::{Binary, BlockId, Convert, Function, Inst, Op, Pos, Reg, Type};
 use vsdgc_midend::vsdg::{Graph, Kind, NodeId, Sort, View};
 use vsdgc_midend::{Context, Report};
 
@@ -26,7 +26,6 @@ struct Use {
 }
 
 struct Placement<'a> {
-    globals: &'a Globals,
     values: &'a Values,
     strategies: &'a SecondaryMap<NodeId, Strategy>,
     sites: Sites<'a>,
@@ -51,7 +50,6 @@ pub(super) fn place(
     let selector_phis = outline::entry_selectors(vsdg, values, control);
     let sites = Sites::new(vsdg, control, values, strategies, &selector_phis, context);
     let mut placement = Placement {
-        globals: context.globals,
         values,
         strategies,
         sites,
@@ -291,8 +289,7 @@ impl Placement<'_> {
             return false;
         }
         match (op, graph.view(node), item.insts[use_.inst as usize].op) {
-            (Op::Const(_) | Op::Undefined | Op::Slot(_), ..) => true,
-            (Op::Symbol(symbol), ..) => !self.globals.symbols[symbol].thread_local,
+            (Op::Const(_) | Op::Undefined | Op::Slot(_) | Op::Symbol(_), ..) => true,
             // Lazy γs on one predicate share its register, which lets them be tupled.
             _ if item.role == Role::Lazy => false,
             (Op::Compare(_), ..) => graph.cost(node) <= 3,

@@ -20,7 +20,7 @@ pub(in crate::sequentialize) enum Role {
     Floating,
     /// Is not computed here, but at its first demand; from here on its operands are at hand.
     Lazy,
-    /// Comes after this many effects, and if it reads memory or the floating environment, before
+    /// Comes after this many effects, and if it reads memory or the thread's context, before
     /// the next that may change that.
     Anchored { effects: u32, reads: bool },
     /// Is the effect with this index.

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use vsdgc_flow::{BlockId, Function, Op};
-use vsdgc_midend::vsdg::{Graph, Kind, NodeId};
+use vsdgc_midend::vsdg::{Graph, NodeId};
 use vsdgc_midend::{Context, Goal, Pass, Report};
 
 use super::control::{Control, Point};
@@ -123,14 +123,14 @@ impl<'a> Sites<'a> {
     ) -> Vec<Site> {
         let (graph, control, earliest) = (&self.values.graph, self.control, self.earliest[node]);
         let top = control.common_dominator(uses[0], uses[uses.len() - 1]);
-        let is_floating = self.vsdg.is_floating(self.values.origins[node.index()]);
+        let reads_context = self.vsdg.reads_context(self.values.origins[node.index()]);
         let only = match (self.values.leaf(node), self.strategies[node]) {
             // Only the paths that pass through that block ask for it.
             _ if !control.dominates(earliest, top) => earliest,
             (_, Strategy::Eager(_)) => earliest,
             (_, Strategy::Lazy) => self.preheaders(top, earliest).last().unwrap_or(top),
             (Some(&Leaf::Anchored(op, anchor, _)), _)
-                if is_floating || matches!(op, Op::Load(_) | Op::Call(_)) =>
+                if reads_context || matches!(op, Op::Load(_) | Op::Call(_)) =>
             {
                 let is_read = matches!(op, Op::Load(_) | Op::Call(_));
                 let passes = |effect| !is_read && is_plain_store(self.vsdg, effect);
@@ -139,8 +139,7 @@ impl<'a> Sites<'a> {
                 block
             }
             (leaf, Strategy::Free) => {
-                let is_thread_local = matches!(graph.kind(node), Kind::Pure(Op::Symbol(_)));
-                let cheap = leaf.is_none() && graph.cost(node) <= 1 && !is_thread_local;
+                let cheap = leaf.is_none() && graph.cost(node) <= 1;
                 let mut sites = Vec::new();
                 self.cheapest(uses, Freedom { earliest, origin, cheap }, &mut sites);
                 self.describe(node, &sites, top, report);

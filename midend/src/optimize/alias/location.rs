@@ -37,7 +37,7 @@ impl Location {
 /// The memory that an operation or a loop reads or writes.
 #[derive(Clone, Debug, Default)]
 pub(in crate::optimize) struct Footprint {
-    /// Everything that code outside the function can reach, and the floating environment.
+    /// Everything that code outside the function can reach, and the thread's context.
     pub escaped: bool,
     /// All memory.
     pub all: bool,

@@ -65,7 +65,9 @@ impl<'a> Aliases<'a> {
         // Optimization may have shown what a pointer that was loaded or passed is.
         let object = match graph.kind(base) {
             Kind::Pure(Op::Slot(slot)) => Object::Slot(slot),
-            Kind::Pure(Op::Symbol(symbol)) => Object::named(symbol, self.globals),
+            Kind::Pure(Op::Symbol(symbol)) | Kind::Anchored(Op::Symbol(symbol)) => {
+                Object::named(symbol, self.globals)
+            }
             _ => graph.objects(node)[operand],
         };
         Location { object, base: Some(base), offset, size, access }
@@ -148,7 +150,9 @@ impl<'a> Aliases<'a> {
     pub(super) fn is_dereferenceable(&self, location: &Location) -> bool {
         let size = match location.base.map(|base| self.graph.kind(base)) {
             Some(Kind::Pure(Op::Slot(slot))) => Some(self.graph.frame().slots[slot].size.into()),
-            Some(Kind::Pure(Op::Symbol(_))) => self.static_data(location).map(|data| data.size),
+            Some(Kind::Pure(Op::Symbol(_)) | Kind::Anchored(Op::Symbol(_))) => {
+                self.static_data(location).map(|data| data.size)
+            }
             _ => None,
         };
         let end = u64::try_from(location.offset).ok().map(|start| start + u64::from(location.size));
@@ -216,7 +220,7 @@ impl<'a> Aliases<'a> {
     }
 }
 
-/// Says which effects a load or a floating operation may be delayed past.
+/// Says which effects an anchored node may be delayed past.
 pub struct Independence<'a>(Aliases<'a>);
 
 impl<'a> Independence<'a> {
@@ -234,7 +238,8 @@ impl<'a> Independence<'a> {
             Some(read) => self.0.are_disjoint(&read, &written),
             None => {
                 let graph = self.0.graph;
-                graph.is_floating(load) && !matches!(graph.kind(load), Kind::Anchored(Op::Call(_)))
+                graph.reads_context(load)
+                    && !matches!(graph.kind(load), Kind::Anchored(Op::Call(_)))
             }
         })
     }

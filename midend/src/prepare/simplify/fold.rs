@@ -135,6 +135,8 @@ impl<'a> Folder<'a> {
         self.pos = pos;
         match (op, ty) {
             (Op::Copy, _) => return Some(args[0]),
+            // This is no constant, since a call may move a coroutine to another thread.
+            (Op::Symbol(symbol), _) if self.unit.globals.symbols[symbol].thread_local => {}
             (Op::Const(_) | Op::Symbol(_) | Op::Slot(_) | Op::Undefined, Some(ty)) => {
                 return Some(self.constant(ty, Known::of_leaf(op)));
             }

@@ -7,7 +7,8 @@
 //!   assigned.
 //! - Every other register is a *variable*. It stands for one web of assignments that meet, and only
 //!   copies read and write it.
-//! - Each number and each fixed address has one register, which the entry block assigns.
+//! - Each number and each fixed address has one register, which the entry block assigns. The address
+//!   of a thread-local is not fixed.
 //! - No block is unreachable, and no instruction, register or slot is unused.
 //!
 //! ```text

@@ -4,7 +4,7 @@
 //!
 //! - pointer arithmetic stays in its object (C17 6.5.6 §8);
 //! - so does adding a constant, since no program can know the distance between two objects;
-//! - a choice among pointers to one object, or null, points to that object.
+//! - a choice among pointers to one object points to that object.
 //!
 //! Any other use of an address *exposes* it: the program may rebuild it, by whatever arithmetic.
 //! Any other value may point to any exposed object. This runs on the flow graph, because the VSDG's
@@ -21,16 +21,18 @@ use super::rename::Merges;
 use crate::vsdg::Object;
 
 pub(super) struct Provenance {
-    /// None for what points nowhere: null, and an undefined value.
+    /// None for an undefined value.
     objects: SecondaryMap<Reg, Option<Object>>,
     /// The slots that are not exposed.
     pub(super) private: EntitySet<SlotId>,
 }
 
 /// A function in single-assignment form.
+#[derive(Default)]
 struct Survey<'a> {
     insts: Vec<&'a Inst>,
     constants: EntitySet<Reg>,
+    nulls: EntitySet<Reg>,
     /// Each register that passes its object on, and the one that gets it.
     flows: Vec<(Reg, Reg)>,
 }
@@ -43,8 +45,7 @@ impl Provenance {
         merges: &Merges,
         globals: &Globals,
     ) -> Provenance {
-        let mut survey =
-            Survey { insts: Vec::new(), constants: EntitySet::new(), flows: Vec::new() };
+        let mut survey = Survey::default();
         let mut pending = Vec::new();
         for (index, param) in (0..).zip(&function.params) {
             let object = if param.restrict { Object::Restricted(index) } else { Object::Argument };
@@ -96,7 +97,7 @@ impl Provenance {
                 (Op::Load(access) | Op::Store(access), _) if access.volatile => 0,
                 // Only an order or a distance within one object tells nothing of its address.
                 (Op::Binary(Binary::Sub, _), &[a, b]) if is_inside(a, b) => 2,
-                (Op::Compare(_), &[a, b]) if is_inside(a, b) || objects[b].is_none() => 2,
+                (Op::Compare(_), &[a, b]) if is_inside(a, b) || survey.nulls.contains(b) => 2,
                 (Op::Intrinsic(Intrinsic::Prefetch), _) => 1,
                 (op, _) => address_count(op),
             };
@@ -120,7 +121,8 @@ impl Survey<'_> {
             }
             Op::Const(bits) => {
                 self.constants.insert(dest);
-                (bits != 0).then_some(Object::Exposed)
+                self.nulls.extend((bits == 0).then_some(dest));
+                Some(Object::Exposed)
             }
             Op::Undefined => None,
             _ => bases.is_empty().then_some(Object::Exposed),
