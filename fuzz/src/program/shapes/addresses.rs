@@ -54,6 +54,8 @@ pub(in crate::program) const DETOURS: &[Shape] = &[
 
     // Selections, loops and calls.
     (2, All, "word = $test ? word : relay(word);"),
+    (1, All, "word -= input(%SITE) != input(%SITE) ? word : 0;"),
+    (1, All, "static u8 #@base; word += input(%SITE) != input(%SITE) ? (u64)&@base : 0;"),
     (1, All, "u64 #@least = $byte; word = word > @least ? word : @least;"),
     (1, All, "u64 #@pair[2] = {0}; @pair[$any & 1] = word; word = @pair[0] + @pair[1];"),
     (2, All, "int #@n = $any & 3; for (int #@k = 0; @k < @n; @k++) word *= 3;
@@ -106,6 +108,11 @@ pub(in crate::program) const ROUND_TRIPS: &[Shape] = &[
               USE(%BITS(*(%T *)word));"),
     (2, Integer, "$detours %T *#@sum = (%T *)(word + offset);
                   for (int #@k = 0, #@n = $any & 7; @k < @n; @k++) *@sum += (u64)@buffer[@k] + 1;"),
+    // One address, reached by pointer arithmetic that never runs and by integers that do.
+    (2, Integer, "static %T #@base; u64 #@far = (u64)conceal(@buffer) - (u64)&@base;
+                  for (int #@k = 0, #@n = $any & 7; @k < @n; @k++) {
+                  if (@k == 8 + (input(%SITE) & 7)) *(%T *)((u8 *)&@base + @far) = 0;
+                  *(%T *)((u64)&@base + @far) ^= 5; @buffer[0] = (u64)@buffer[0] * 3; }"),
 
     // Which element `@q` points to depends on the address, so all are overwritten before the end.
     (4, All, "$detours $rounding %T *#@q = (%T *)(word + offset); *@q = $a;

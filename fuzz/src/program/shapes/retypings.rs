@@ -22,6 +22,8 @@ pub(in crate::program) const RETYPINGS: &[Shape] = &[
     (2, All, "*x = a; if (n & 1) *y = b; if (n & 2) *x = a;"),
     (1, All, "if (n & 1) { *x = a; *y = b; } else { *y = b; *x = a; }"),
     (1, All, "x[0] = a; *y = b; x[1] = a;"),
+    (2, All, "%T bits; *x = 0; *y = b; memcpy(&bits, x, sizeof bits);
+              memcpy(x, &bits, sizeof bits); USE(*x == 0);"),
     (1, All, "*x = 0; *y = b; memset(x, 0, sizeof *x); USE(%BITS(*x));"),
 
     // Loads that must come before the store which ends their type.
