@@ -18,9 +18,6 @@ use crate::trace::{Phase, Stage, Trace};
 use crate::workers::Workers;
 use crate::{Error, Result, dependencies, library, link, temporaries};
 
-/// What is written for a precompiled header. Nothing reads it, and gcc passes it over.
-const PRECOMPILED_HEADER: &str = "vsdgc precompiles nothing; it includes the header itself.\n";
-
 /// The number of instructions that repays starting threads.
 const INSTRUCTIONS_WORTH_SHARING: usize = 2000;
 
@@ -77,7 +74,9 @@ impl<'a> Unit<'a> {
         let (_, sources) =
             self.run_frontend(|| vsdgc_frontend::translate(input, &Disk, &frontend))?;
         dependencies::write_rule(file, sources.dependencies(), self.options)?;
-        Ok(PRECOMPILED_HEADER.into())
+        let path =
+            std::path::absolute(&file.path).map_err(|it| Error::file("read", &file.path, it))?;
+        Ok(vsdgc_syntax::precompiled_header(&path))
     }
 
     /// Keeps the preprocessed text for `-save-temps`. Its diagnostics come with the compilation.

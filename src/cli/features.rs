@@ -56,7 +56,7 @@ impl Parser {
             "builtin" => frontend.builtins = on,
             "common" => frontend.common = on,
             "short-enums" => frontend.short_enums = on,
-            "toplevel-reorder" => frontend.reorder = on,
+            "toplevel-reorder" => self.reorder = Some(on),
             "keep-inline-functions" => frontend.keep_inline_functions = on,
             "keep-static-functions" => frontend.keep_static_functions = on,
             "zero-initialized-in-bss" => frontend.zeros_in_bss = on,

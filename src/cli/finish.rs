@@ -62,6 +62,8 @@ impl Parser {
         frontend.late_answers = true;
         frontend.debug ^= self.toggle_debug;
         frontend.wide_exchange = self.machine.has_wide_exchange();
+        frontend.reorder = self.reorder.unwrap_or(*midend != Midend::None);
+        frontend.keep_static_functions |= self.reorder == Some(false);
         let source = &mut frontend.source;
         source.optimize = *midend != Midend::None;
         source.optimize_size = self.goal == Some(Goal::Size);

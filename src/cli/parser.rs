@@ -76,6 +76,8 @@ pub(super) struct Parser {
     pub(super) small_tables: bool,
     /// `-fno-semantic-interposition`
     pub(super) no_interposition: bool,
+    /// `-ftoplevel-reorder`, which otherwise goes with the level.
+    pub(super) reorder: Option<bool>,
     /// `-fstack-check`
     pub(super) stack_check: bool,
     /// The last standard named was C89 with its amendment of 1994.
@@ -242,6 +244,11 @@ impl Parser {
                 let unknown = || Error::new(format!("unknown standard '{value}'"));
                 source.standard = Standard::named(value).ok_or_else(unknown)?;
                 self.amended = value == "iso9899:199409";
+            }
+            "-W" if let (name @ ("write-strings" | "error=write-strings"), on) =
+                table::polarity(value) =>
+            {
+                source.constant_strings = on || source.constant_strings && name != "write-strings";
             }
             "-W" => source.warnings.flags.push(match value {
                 "" => "extra".to_owned(),

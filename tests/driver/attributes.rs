@@ -223,3 +223,22 @@ fn what_is_ignored_is_named_but_does_not_fail_a_strict_build() {
     assert_contains(&messages, "target_clones");
     project.fails("vsdgc -Werror=attributes -c a.c", "target_clones");
 }
+
+#[test]
+fn a_function_of_the_library_can_be_forbidden() {
+    let project = Project::of(
+        r#"void *memcpy(void *, const void *, unsigned long) __attribute__((error("banned")));
+        void copy(char *to, char *from, int count) { memcpy(to, from, count); }"#,
+    );
+    for level in ["-O0", "-O2"] {
+        project.fails(&format!("vsdgc {level} -c a.c"), "attribute error: banned");
+    }
+}
+
+#[test]
+fn optimize_can_align_one_function() {
+    let project = Project::of(
+        r#"void f(void) {} __attribute__((optimize("align-functions=256"))) void g(void) {}"#,
+    );
+    assert_contains(&project.run("vsdgc -O2 -c a.c && nm a.o"), "0100 T g");
+}

@@ -185,3 +185,13 @@ fn nothing_is_stored_below_the_stack_pointer() {
     let code = listing("-O2 -mno-red-zone", source);
     assert!(!code.lines().any(|line| line.contains("-0x") && line.contains("(%rsp)")), "{code}");
 }
+
+#[test]
+fn the_result_of_a_call_can_need_a_canary() {
+    let filled = "struct s { long a, b, c; } make(void); void take(struct s);
+        void f(void) { struct s value = make(); take(value); }";
+    assert_contains(&listing("-O2 -fstack-protector-strong", filled), "%fs:0x28");
+    let buffer = "struct s { char text[40]; } make(void); void use(char *);
+        void f(void) { use(make().text); }";
+    assert_contains(&listing("-O2 -fstack-protector", buffer), "%fs:0x28");
+}

@@ -165,6 +165,8 @@ fn a_precompiled_header_is_checked_and_then_included_as_text() {
     project
         .run("vsdgc -Werror -Winvalid-pch -include d/a.h a.c && ./a.out && gcc -include d/a.h a.c");
     project.run("vsdgc -MD -x c-header -c d/a.h -o other.gch && test -s other.gch -a -s other.d");
+    project.run("mkdir out && vsdgc d/a.h -o out/a.h.gch && vsdgc -Iout -include a.h a.c");
+    project.fails("gcc d/a.h -o out/a.h.gch && vsdgc -Iout -include a.h a.c", "No such file");
     project.fails("vsdgc bad.h", "bad.h:1:9: error");
 }
 
@@ -241,4 +243,20 @@ fn stack_reuse_can_be_turned_off() {
     );
     project.run("vsdgc -O2 -fstack-reuse=none a.c && ./a.out");
     project.run("vsdgc -O2 -fstack-reuse=none -fstack-reuse=all a.c && ! ./a.out");
+}
+
+#[test]
+fn write_strings_makes_literals_constant() {
+    let project = Project::of(
+        r#"char text[] = "a";
+        int main(void) { text[0] = 0; return _Generic("a", const char *: 0, char *: 1); }"#,
+    );
+    project.run("vsdgc -Werror -Wwrite-strings a.c && ./a.out");
+    project.run("vsdgc -Wwrite-strings -Wno-write-strings a.c && ! ./a.out");
+}
+
+#[test]
+fn the_name_of_a_function_is_in_the_execution_character_set() {
+    let project = Project::of("int main(void) { return __func__[0] != 'm'; }");
+    project.run("vsdgc -fexec-charset=IBM1047 a.c && ./a.out");
 }

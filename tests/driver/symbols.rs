@@ -165,3 +165,35 @@ fn a_frame_pointer_and_calls_are_kept_on_request() {
     assert_contains(&code("-fno-omit-frame-pointer"), "mov    %rsp,%rbp");
     assert_lacks(&code("-fno-optimize-sibling-calls"), "jmp");
 }
+
+#[test]
+fn definitions_keep_their_places_among_asm_declarations() {
+    let project = Project::of(
+        r#"#define IN(name) __attribute__((section(name)))
+        asm(".section table, \"aw\"\n.balign 8");
+        asm("first: .long 1");
+        static int unused IN("table") = 2;
+        asm(".long 3");
+        int fourth IN("table") = 4;
+        asm("last:\n.text\nbefore:");
+        int between(void) { return 0; }
+        asm("after:");
+        extern int first[], last[];
+        extern char before[], after[];
+        int printf(const char *, ...);
+        int main(void) {
+            for (volatile int *p = first; p < last; p++) printf("%d", *p);
+            char *volatile code = (char *)between;
+            return !(before <= code && code < after);
+        }"#,
+    );
+    assert_eq!(project.in_every_way("-g -fno-toplevel-reorder", RUN), "1234");
+    assert_eq!(project.run("vsdgc a.c && ./a.out"), "1234");
+}
+
+#[test]
+fn unoptimized_code_keeps_static_objects_that_nothing_uses() {
+    let project = Project::of("static const char version[] = \"1.0\";");
+    assert_contains(&project.run("vsdgc -c a.c && nm a.o"), "r version");
+    assert_lacks(&project.run("vsdgc -O2 -c a.c && nm a.o"), "version");
+}

@@ -37,10 +37,7 @@ impl Unit {
             stubs: EntitySet::new(),
             addressed: EntitySet::new(),
         };
-        for declaration in &globals.file_assembly {
-            let marker = gatherer.line_marker(declaration.pos);
-            gatherer.unit.assembly += &format!("{marker}\n{}\n", declaration.template);
-        }
+        gatherer.add_declarations();
         let is_emitted =
             |it: &&CompiledFunction| globals.symbols[it.symbol].linkage != Linkage::InlineOnly;
         let mut functions: Vec<_> = functions.iter().filter(is_emitted).collect();
@@ -64,6 +61,7 @@ impl Unit {
         if options.debug {
             dwarf::add_debug_info(&mut unit, &placed, &globals.debug, &labels, source)?;
         }
+        unit.reconcile_pieces();
         Ok(unit)
     }
 }
@@ -83,6 +81,18 @@ struct Gatherer<'a> {
 }
 
 impl Gatherer<'_> {
+    /// Adds the `asm` declarations. The rank of the Nth is that of the symbol `asm.declaration.N`.
+    fn add_declarations(&mut self) {
+        let Globals { symbols, attributes, file_assembly, .. } = self.globals;
+        let markers = symbols.iter().filter(|it| it.1.name.starts_with("asm.declaration."));
+        let mut ranks = markers.filter_map(|(id, _)| attributes[id].rank);
+        for declaration in file_assembly {
+            let marker = self.line_marker(declaration.pos);
+            self.unit.assembly += &format!("{marker}\n{}\n", declaration.template);
+            self.unit.declarations.extend(ranks.next().map(|it| (it, self.unit.assembly.len())));
+        }
+    }
+
     fn need_address(&mut self, id: SymbolId) -> LabelId {
         self.addressed.insert(id);
         self.need(id)
@@ -119,10 +129,10 @@ impl Gatherer<'_> {
         separate: bool,
         flags: u32,
     ) -> SectionId {
-        let name = &self.globals.symbols[id].name;
+        let (name, rank) = (&self.globals.symbols[id].name, self.globals.attributes[id].rank);
         match separate {
-            true => self.unit.section(&format!("{usual}.{name}"), SHF_ALLOC | flags),
-            false => self.unit.section(usual, SHF_ALLOC | flags),
+            true => self.unit.ranked_section(&format!("{usual}.{name}"), SHF_ALLOC | flags, rank),
+            false => self.unit.ranked_section(usual, SHF_ALLOC | flags, rank),
         }
     }
 

@@ -34,13 +34,17 @@ pub(crate) struct Unit {
     labels: PrimaryMap<LabelId, Label>,
     /// The module's own assembly text.
     pub assembly: String,
-    /// By name, and by whether the linker must retain them.
-    section_ids: FxHashMap<(String, bool), SectionId>,
+    /// The rank of each `asm` declaration that has one, and where its text ends.
+    declarations: Vec<(u32, usize)>,
+    /// By name, by whether the linker must retain them, and by rank.
+    section_ids: FxHashMap<(String, bool, Option<u32>), SectionId>,
     label_ids: FxHashMap<String, LabelId>,
 }
 
 struct Section {
     name: String,
+    /// It is a piece of its section, which has this place among the `asm` declarations.
+    rank: Option<u32>,
     /// ELF's `SHT_` type and `SHF_` flags.
     elf_type: u32,
     flags: u32,
@@ -169,14 +173,33 @@ const CODE_PADDING: u8 = 0xcc;
 impl Unit {
     /// The section called `name`, which from now on has at least `flags`.
     fn section(&mut self, name: &str, flags: u32) -> SectionId {
-        let key = (name.to_owned(), flags & abi::SHF_GNU_RETAIN != 0);
+        self.ranked_section(name, flags, None)
+    }
+
+    /// The same for a definition. One that must follow an `asm` declaration gets a piece of the
+    /// section to itself, because only the assembler knows what the text adds before it.
+    fn ranked_section(&mut self, name: &str, flags: u32, rank: Option<u32>) -> SectionId {
+        let rank = rank.filter(|&rank| self.declarations.first().is_some_and(|it| it.0 < rank));
+        let key = (name.to_owned(), flags & abi::SHF_GNU_RETAIN != 0, rank);
         let id = *self.section_ids.entry(key).or_insert_with(|| {
             let (elf_type, flags) = sections::implied_by(name);
             let (name, bytes, fixups) = (name.to_owned(), Vec::new(), Vec::new());
-            self.sections.push(Section { name, elf_type, flags, align: 1, size: 0, bytes, fixups })
+            let section = Section { name, rank, elf_type, flags, align: 1, size: 0, bytes, fixups };
+            self.sections.push(section)
         });
         self.sections[id].flags |= flags;
         id
+    }
+
+    /// Gives each piece of a section the flags of all, as the assembler demands.
+    fn reconcile_pieces(&mut self) {
+        let mut flags: FxHashMap<_, u32> = FxHashMap::default();
+        for ((name, retained, _), &id) in &self.section_ids {
+            *flags.entry((name, retained)).or_default() |= self.sections[id].flags;
+        }
+        for ((name, retained, _), &id) in &self.section_ids {
+            self.sections[id].flags = flags[&(name, retained)];
+        }
     }
 
     /// Appends `size` bytes to a section: `bytes`, and then zeros.

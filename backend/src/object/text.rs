@@ -2,7 +2,7 @@
 //!
 //! Code is written as the bytes that it already is, because tables elsewhere hold offsets into it.
 //! For a reader, each instruction is disassembled in a comment. The module's own assembly text
-//! comes last, where it can see every label.
+//! comes after every definition but those that must keep their place behind it.
 
 use std::fmt::{self, Write};
 
@@ -57,11 +57,23 @@ impl Writer<'_> {
         }
         placed.sort_unstable();
         let placed = Lists::group(unit.sections.len(), &placed);
-        for (id, section) in &unit.sections {
-            self.write_section(id, section, &placed[id])?;
+        let (mut pieces, whole): (Vec<_>, Vec<_>) =
+            unit.sections.iter().partition(|(_, section)| section.rank.is_some());
+        for (id, section) in whole {
+            self.write_section(".section", id, section, &placed[id])?;
         }
         writeln!(self.text, "\n\t.section .note.GNU-stack, \"\", @progbits\n\t.text")?;
-        self.text.write_str(&unit.assembly)
+        pieces.sort_by_key(|(_, piece)| piece.rank);
+        let mut written = 0;
+        for (id, piece) in pieces {
+            let earlier = unit.declarations.partition_point(|it| Some(it.0) < piece.rank);
+            let end = unit.declarations[..earlier].last().map_or(0, |it| it.1);
+            self.text.push_str(&unit.assembly[std::mem::replace(&mut written, end)..end]);
+            // A declaration goes on in the section that the one before it chose.
+            self.write_section(".pushsection", id, piece, &placed[id])?;
+            writeln!(self.text, "\t.popsection")?;
+        }
+        self.text.write_str(&unit.assembly[written..])
     }
 
     fn declare(&mut self, label: &Label) -> fmt::Result {
@@ -102,6 +114,7 @@ impl Writer<'_> {
 
     fn write_section(
         &mut self,
+        directive: &str,
         id: SectionId,
         section: &Section,
         labels: &[(u64, LabelId)],
@@ -124,7 +137,7 @@ impl Writer<'_> {
             elf::SHT_NOTE => "note",
             _ => "progbits",
         };
-        writeln!(self.text, "\n\t.section {}, \"{flags}\", @{kind}", identifier(&section.name))?;
+        writeln!(self.text, "\n\t{directive} {}, \"{flags}\", @{kind}", identifier(&section.name))?;
         writeln!(
             self.text,
             "\t.balign {}\n{}:",

@@ -92,8 +92,10 @@ impl Checker<'_> {
                 format!("the call returns the incomplete type {}", self.show(function.result));
             return self.fail(pos, message);
         }
+        // A call that must be complained of has to stay one.
+        let quiet = named.filter(|&it| self.unit.globals[it].attributes.flow.complaint.is_none());
         let expansion =
-            named.and_then(|named| self.expand_library_call(named, &args, function.result));
+            quiet.and_then(|named| self.expand_library_call(named, &args, function.result));
         Ok(expansion
             .unwrap_or_else(|| self.unit.add(ExprKind::Call(callee, args.into()), function.result)))
     }

@@ -169,8 +169,10 @@ impl Checker<'_> {
         self.keep_variables_for_jumps(exprs.clone());
         self.finish_inquiries(id, context.inquiries, &body, exprs);
         self.histories[id].first_static = context.first_static;
-        self.unit.globals[id].attributes.flow.unoptimized =
-            self.histories[id].tuning.is_unoptimized();
+        let (attributes, tuning) =
+            (&mut self.unit.globals[id].attributes, &self.histories[id].tuning);
+        attributes.flow.unoptimized = tuning.is_unoptimized();
+        attributes.alignment = attributes.alignment.max(tuning.alignment());
         let function = Function {
             params,
             body,

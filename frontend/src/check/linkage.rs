@@ -289,13 +289,13 @@ impl Checker<'_> {
     /// Whether options or `no_reorder` keep a static definition that nothing refers to.
     fn is_kept(&self, id: GlobalId) -> bool {
         let (global, options) = (&self.unit.globals[id], self.options);
-        let keeps_order = global.attributes.keeps_order || !options.reorder;
+        let keeps_order = global.attributes.keeps_order;
         match global.definition {
             _ if global.linkage != Linkage::Internal || global.constexpr => false,
             _ if global.attributes.inlining == Some(Inlining::Always) => false,
             Definition::Function(_) if self.histories[id].inline => options.keep_inline_functions,
             Definition::Function(_) => options.keep_static_functions || keeps_order,
-            Definition::Tentative | Definition::Object(_) => keeps_order,
+            Definition::Tentative | Definition::Object(_) => keeps_order || !options.reorder,
             _ => false,
         }
     }

@@ -81,7 +81,11 @@ impl Checker<'_> {
     }
 
     pub(super) fn string_literal(&mut self, literal: ast::StringLiteral) -> ExprId {
-        self.string(literal.bytes, self.code_unit_type(literal.encoding))
+        let mut element = self.code_unit_type(literal.encoding);
+        if self.options.source.constant_strings {
+            element = self.unit.types.qualified(element, Qualifiers::CONST);
+        }
+        self.string(literal.bytes, element)
     }
 
     /// Designates a static array of `element` that holds `text` and a terminator.
@@ -100,7 +104,9 @@ impl Checker<'_> {
     pub(super) fn function_name(&mut self) -> ExprId {
         let name = self.function.as_ref().map_or("", |it| self.names.text(it.name.name));
         let element = self.unit.types.qualified(Type::CHAR, Qualifiers::CONST);
-        self.string(name.as_bytes(), element)
+        let charset = self.options.source.execution_charset.as_ref();
+        let encoded = charset.and_then(|it| it.encode(name.as_bytes()).ok());
+        self.string(encoded.as_deref().unwrap_or(name.as_bytes()), element)
     }
 
     pub(super) fn compound_literal(

@@ -11,6 +11,9 @@ use crate::{Options, StackProtector};
 /// The size from which `-fstack-protector` takes an array of characters for a buffer.
 const BUFFER_SIZE: u64 = 8;
 
+/// A larger result is written by the callee, through a pointer.
+const LARGEST_IN_REGISTERS: u64 = 16;
+
 impl<'a> ModuleLowering<'a> {
     /// The options that hold in the definition of `global`.
     pub(super) fn options_of(&self, global: &'a Global) -> &'a Options {
@@ -71,17 +74,19 @@ impl FunctionLowering<'_, '_> {
         insts.any(|inst| inst.op == Op::Intrinsic(Intrinsic::StackAllocate))
     }
 
-    /// Whether the address of a variable is taken, or there is a temporary, which a callee may fill.
+    /// Whether the address of a variable is taken, or a callee may fill a temporary or its result.
     fn lends_memory(&self) -> bool {
         let in_slots = self.homes.values().filter(|home| matches!(home, Home::Slot(_))).count();
         self.code.function.slots.len() > in_slots + self.address_slots.len()
+            || self.unnamed.iter().any(|&ty| self.unit.types.size_of(ty) > LARGEST_IN_REGISTERS)
             || self.homes.keys().any(|&local| self.unit.locals[local].address_taken)
     }
 
-    /// Whether a variable is, or holds, an array that `counts`.
+    /// Whether a variable or a temporary is, or holds, an array that `counts`.
     fn has_array(&self, counts: fn(&Types, Type) -> bool) -> bool {
         let types = &self.unit.types;
         let mut pending: Vec<Type> = self.homes.keys().map(|&it| self.unit.locals[it].ty).collect();
+        pending.extend(&self.unnamed);
         let mut seen = rustc_hash::FxHashSet::default();
         while let Some(ty) = pending.pop() {
             match types.kind(ty) {

@@ -323,6 +323,7 @@ impl FunctionLowering<'_, '_> {
         let ty = self.unit.ty(expr);
         match self.unit[expr].kind {
             ExprKind::Call(callee, ref args) => {
+                self.unnamed.push(ty);
                 self.at(expr, |this| this.call(callee, args, ty, Some(address)));
             }
             ExprKind::Conditional(condition, yes, no) => {

@@ -41,6 +41,8 @@ pub(super) struct FunctionLowering<'a, 'm> {
     /// The switch that all computed gotos share, and the register that it tests.
     pub(super) dispatch: Option<(Target, Reg)>,
     pub(super) cleanups: Option<CleanupList>,
+    /// The types of the aggregates that calls return, and of the other temporaries.
+    pub(super) unnamed: Vec<Type>,
 }
 
 pub(super) fn lower<'a>(
@@ -71,6 +73,7 @@ pub(super) fn lower<'a>(
         result_address: None,
         dispatch: None,
         cleanups: None,
+        unnamed: Vec::new(),
     };
     lowering.receive_params();
     if source.has_cleanup_list {
@@ -179,6 +182,7 @@ impl FunctionLowering<'_, '_> {
     pub(super) fn temporary(&mut self, ty: Type) -> Reg {
         let slot = self.code.slot(self.unit.types.size_of(ty), self.unit.types.align_of(ty));
         self.code.lifetimes.add_temporary(slot);
+        self.unnamed.push(ty);
         self.code.slot_address(slot)
     }
 

@@ -26,7 +26,7 @@ impl Charset {
     }
 
     /// The UTF-8 `text` in this set, or the offset of the first character that the set lacks.
-    pub(crate) fn encode(&self, text: &[u8]) -> Result<Vec<u8>, usize> {
+    pub fn encode(&self, text: &[u8]) -> Result<Vec<u8>, usize> {
         Converter::open(UTF_8, &self.0).ok_or(0usize)?.convert(text)
     }
 }

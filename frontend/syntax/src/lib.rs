@@ -30,6 +30,6 @@ pub use diagnostics::{
 };
 pub use names::{Name, Names};
 pub use options::{MacroOption, Options, Pic, Standard, TextOptions, Version};
-pub use preprocessor::Tokens;
+pub use preprocessor::{Tokens, precompiled_header};
 pub use session::{Arena, Input, Session};
 pub use source::{Dependency, Disk, FileSystem, SourceMap};

@@ -110,6 +110,8 @@ pub struct Options {
     pub input_charset: Option<Charset>,
     /// `-fexec-charset=`, in place of UTF-8.
     pub execution_charset: Option<Charset>,
+    /// `-Wwrite-strings`: the elements of a string literal are `const`.
+    pub constant_strings: bool,
     /// `-fwide-exec-charset=`, in place of UTF-32.
     pub wide_charset: Option<Charset>,
     /// `-fmacro-prefix-map=old=new`, which rewrites `__FILE__`.
@@ -166,6 +168,7 @@ impl Default for Options {
             dollars: None,
             input_charset: None,
             execution_charset: None,
+            constant_strings: false,
             wide_charset: None,
             file_prefix_map: Vec::new(),
             missing_headers_are_generated: false,

@@ -10,7 +10,7 @@ use crate::{AutomaticValue, Options};
 
 /// The options for single functions that would change their meaning, and are not implemented.
 /// The rest of those that [`Options::switch`] does not know only steer gcc's optimizer.
-const UNSUPPORTED: [&str; 16] = [
+const UNSUPPORTED: [&str; 17] = [
     "harden-compares",
     "harden-conditional-branches",
     "no-delete-null-pointer-checks",
@@ -27,6 +27,7 @@ const UNSUPPORTED: [&str; 16] = [
     "stack-reuse",
     "strict-volatile-bitfields",
     "trapv",
+    "zero-call-used-regs",
 ];
 
 /// How a function's options differ from the command line's.
@@ -64,6 +65,13 @@ impl Tuning {
 
     pub(in crate::check) fn is_unoptimized(&self) -> bool {
         self.level.as_deref() == Some("0")
+    }
+
+    /// What `align-functions=n[:m...]` asks for.
+    pub(in crate::check) fn alignment(&self) -> Option<u32> {
+        let value = self.flags.iter().rev().find_map(|it| it.strip_prefix("align-functions="))?;
+        let bytes: u16 = value.split(':').next()?.parse().ok()?;
+        Some(u32::from(bytes).next_power_of_two())
     }
 
     /// The function's options, if they are not just `usual`.

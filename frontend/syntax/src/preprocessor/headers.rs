@@ -16,6 +16,15 @@ use std::sync::Arc;
 const PLATFORM_DIRECTORIES: [&str; 3] =
     ["usr/local/include", "usr/include/x86_64-linux-gnu", "usr/include"];
 
+/// How a precompiled header starts. gcc passes such a file over.
+const PRECOMPILED: &str = "/* vsdgc precompiles nothing; it includes the header itself. */\n";
+
+/// What stands in for the precompiled form of the header at the absolute `path`.
+pub fn precompiled_header(path: &Path) -> Vec<u8> {
+    let path = path.as_os_str().as_encoded_bytes();
+    [PRECOMPILED.as_bytes(), b"#include \"", path, b"\"\n"].concat()
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct HeaderId(usize);
 
@@ -147,6 +156,18 @@ impl<'a> Headers<'a> {
             }
         }
         Ok(None)
+    }
+
+    /// Like [`Self::find`], but where there is no such header, its precompiled form will do.
+    pub(super) fn find_to_include(
+        &mut self,
+        name: &Path,
+        start: Start<'_>,
+    ) -> io::Result<Option<(HeaderId, Candidate)>> {
+        Ok(self.find(name, start)?.or_else(|| {
+            let found = self.find(&name.with_added_extension("gch"), start).ok()??;
+            self[found.0].text.bytes.starts_with(PRECOMPILED.as_bytes()).then_some(found)
+        }))
     }
 
     pub(super) fn mark_once(&mut self, header: HeaderId) {

@@ -147,7 +147,8 @@ impl Preprocessor<'_> {
     ) -> io::Result<Option<(HeaderId, Candidate)>> {
         let directory = self.current_directory().filter(|_| self.options.search_beside);
         let next = self.file.next_directory.filter(|_| search == Search::Next);
-        self.headers.find(&name.path, next.map_or(name.start(directory.as_deref()), Start::At))
+        self.headers
+            .find_to_include(&name.path, next.map_or(name.start(directory.as_deref()), Start::At))
     }
 
     /// Reports a file that could not be read because of `error`, or else was not found.
@@ -208,7 +209,7 @@ impl Preprocessor<'_> {
                 }
                 Some(None) => return,
             };
-            match self.headers.find(&name.path, name.start(Some(Path::new("")))) {
+            match self.headers.find_to_include(&name.path, name.start(Some(Path::new("")))) {
                 Ok(Some((header, candidate))) => {
                     let only_macros = forced.is_some_and(|it| it < options.macro_includes.len());
                     if self.enter(header, candidate, self.file.lexer.start()) && only_macros {

@@ -26,6 +26,7 @@ mod predefined;
 mod stream;
 mod substitution;
 
+pub use headers::precompiled_header;
 pub(crate) use output::to_text;
 pub(crate) use pragma::FloatingPragma;
 pub use stream::Tokens;
