@@ -81,6 +81,27 @@ fn a_strict_dialect_leaves_other_names_to_the_program() {
 }
 
 #[test]
+fn a_translated_format_is_as_literal_as_its_original() {
+    let source = "#include <libintl.h>\n#include <stdio.h>
+        const char *translate(const char *, const char *) __attribute__((format_arg(1)));
+        void f(char *text) {
+            printf(translate(\"literal\", text));
+            printf(dgettext(\"domain\", text));
+        }";
+    let messages = Project::of(source).messages("vsdgc -Wformat -Wformat-security -c a.c");
+    assert_lacks(&messages, "a.c:5");
+    assert_contains(&messages, "a.c:6");
+}
+
+#[test]
+fn a_negative_root_sets_errno_even_if_nans_are_ruled_out() {
+    let source = "#include <errno.h>\n#include <math.h>
+        volatile double value = -1;
+        int main(void) { value = sqrt(value); return errno != EDOM; }";
+    Project::of(source).run("vsdgc -O2 -ffinite-math-only a.c -lm && ./a.out");
+}
+
+#[test]
 fn flatten_inlines_what_is_too_large_otherwise() {
     let source = format!(
         "void g(int); void large(void) {{ {} }}

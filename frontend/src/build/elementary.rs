@@ -87,6 +87,21 @@ fn exact(name: &str, args: &[Quad], format: flow::Type, any_rounding: bool) -> O
         }
         ("logb" | "ilogb", &[x]) if !x.is_zero() => Wide::from(x.ilogb()).0,
         ("sqrt", &[x]) => Some(Wide(x).sqrt().0).filter(|&root| exactly(root * root) == Some(x))?,
+        ("sin" | "tan" | "asin" | "atan" | "sinh" | "tanh" | "asinh" | "atanh", &[x])
+        | ("cbrt" | "expm1" | "log1p" | "erf", &[x])
+            if x.is_zero() =>
+        {
+            x
+        }
+        ("cos" | "cosh" | "exp" | "erfc", &[x]) if x.is_zero() => Wide::from(1).0,
+        ("atan2", &[y, x]) | ("carg", &[x, y]) if y.is_zero() && !x.is_negative() => y,
+        ("pow", &[x, y]) => whole_power(x, y)?,
+        ("exp2", &[y]) => whole_power(Wide::from(2).0, y)?,
+        ("exp10", &[y]) => whole_power(Wide::from(10).0, y)?,
+        ("tgamma", &[x]) if x > Quad::ZERO => {
+            let mut factors = (1..exactly(x.to_i128(8))? as i32).map(Wide::from);
+            factors.try_fold(Wide::from(1).0, |product, factor| exactly(product * factor.0))?
+        }
         // Which of two zeros wins is up to the library.
         ("fmin" | "fmax", &[x, y]) if x != y || x.bitwise_eq(y) => {
             if (x < y) == (name == "fmin") {
@@ -113,6 +128,16 @@ fn exact(name: &str, args: &[Quad], format: flow::Type, any_rounding: bool) -> O
     })
 }
 
+/// `base` to a whole `exponent`, by repeated squaring, if every step is exact.
+fn whole_power(base: Quad, exponent: Quad) -> Option<Quad> {
+    let (one, exponent) = (Wide::from(1).0, exactly(exponent.to_i128(16))?);
+    let power = (0..16).rev().try_fold(one, |power, bit| {
+        let factor = if exponent.abs() >> bit & 1 == 1 { base } else { one };
+        exactly(exactly(power * power)? * factor)
+    })?;
+    if exponent < 0 { exactly(one / power) } else { Some(power) }
+}
+
 /// A close estimate. Outside a function's domain it is not finite.
 fn estimate(name: &str, args: &[Quad]) -> Option<Wide> {
     let is_tame = |x: &Quad| x.is_pos_zero() || !x.is_zero() && x.ilogb().abs() < LARGEST_EXPONENT;
@@ -126,6 +151,7 @@ fn estimate(name: &str, args: &[Quad]) -> Option<Wide> {
         "sqrt" => x.sqrt(),
         "cbrt" => x.abs().pow(one / Wide::from(3)).with_sign_of(x),
         "hypot" | "cabs" => (x * x + y * y).sqrt(),
+        "fdim" => x - y,
         "pow" => x.pow(y),
         "exp" => x.exp(),
         "exp2" => two.pow(x),

@@ -25,7 +25,7 @@ impl Extent {
 /// What an address leads into.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum SubObject {
-    /// A member, or a row of an array, of this size.
+    /// A member of this size.
     Sized(u64),
     /// An array that may go on to the end of the whole object.
     OpenEnded,
@@ -43,11 +43,8 @@ impl Unit {
             ExprKind::Convert(inner) if self.types.is_pointer(self.ty(inner)) => {
                 self.pointed_extent(inner, of_part)
             }
-            ExprKind::Binary(operator, Overflow::InBounds, start, distance) => {
-                let distance = self.constant_bits(distance)? as i64;
-                let distance =
-                    if operator == Binary::Sub { distance.checked_neg()? } else { distance };
-                self.pointed_extent(start, of_part)?.moved(distance)
+            ExprKind::Binary(_, _, start, _) => {
+                self.pointed_extent(start, of_part)?.moved(self.distance_moved(pointer)?)
             }
             ExprKind::AddressOf(object) => match self.sub_object(pointer).filter(|_| of_part) {
                 Some(SubObject::Sized(size)) => Some(Extent::start(size)),
@@ -58,13 +55,25 @@ impl Unit {
         })
     }
 
+    /// How far `pointer` is from its first operand, if it is pointer arithmetic with a constant.
+    fn distance_moved(&self, pointer: ExprId) -> Option<i64> {
+        let ExprKind::Binary(operator, Overflow::InBounds, _, distance) = self[pointer].kind else {
+            return None;
+        };
+        let distance = self.constant_bits(distance)? as i64;
+        if operator == Binary::Sub { distance.checked_neg() } else { Some(distance) }
+    }
+
     fn designated_extent(&self, object: ExprId, of_part: bool) -> Option<Extent> {
         match self[object].kind {
             ExprKind::Local(_) | ExprKind::CompoundLiteral(..) => {
                 self.fixed_size(self.ty(object)).map(Extent::start)
             }
             ExprKind::Global(id) => self.size_of_global(&self.globals[id]).map(Extent::start),
-            ExprKind::Dereference(pointer) => self.pointed_extent(pointer, of_part),
+            ExprKind::Dereference(pointer) => match self.row_around(object).filter(|_| of_part) {
+                Some((_, size)) => Extent::start(size).moved(self.distance_moved(pointer)?),
+                None => self.pointed_extent(pointer, of_part),
+            },
             ExprKind::Member(outer, ..) => with_stack(|| self.designated_extent(outer, of_part))?
                 .moved(self.field_of(object)?.offset as i64),
             _ => None,
@@ -99,39 +108,49 @@ impl Unit {
         }
     }
 
-    /// The sub-object that `address` is the very start of, by its form.
+    /// The member that `address` is the very start of, by its form.
     pub(crate) fn sub_object(&self, address: ExprId) -> Option<SubObject> {
         let ExprKind::AddressOf(object) = self[address].kind else { return None };
+        let ExprKind::Member(..) = self[object].kind else { return None };
         let ty = self.ty(object);
-        let is_array = self.types.is_array(ty);
-        match self[object].kind {
-            ExprKind::Member(..) if self.is_flexible(ty) || is_array && self.is_last(object) => {
-                Some(SubObject::OpenEnded)
-            }
-            ExprKind::Member(..) => self.fixed_size(ty).map(SubObject::Sized),
-            // A row that has decayed to its first element.
-            ExprKind::Dereference(pointer)
-                if let ExprKind::Binary(_, _, rows, _) = self[pointer].kind
-                    && matches!(self[rows].kind, ExprKind::AddressOf(_))
-                    && is_array
-                    && self.types.pointee(self.ty(address)).is_some_and(|it| !it.is(ty)) =>
-            {
-                self.fixed_size(ty).map(SubObject::Sized)
-            }
-            _ => None,
+        if self.is_flexible(ty) || self.types.is_array(ty) && self.is_last(object) {
+            return Some(SubObject::OpenEnded);
         }
+        self.fixed_size(ty).map(SubObject::Sized)
     }
 
-    /// Whether nothing follows `member` in an object that is reached through a pointer. Programs
+    /// For `rows[i][j]`, the address of `rows[i]` and its size. As in gcc, a row bounds only what a
+    /// subscript picks from it: programs hand on `rows[0]` to fill them all.
+    pub(crate) fn row_around(&self, element: ExprId) -> Option<(ExprId, u64)> {
+        let (address, row) = self.array_around(element)?;
+        self.array_around(row)?;
+        Some((address, self.fixed_size(self.ty(row)).filter(|&size| size != 0)?))
+    }
+
+    /// For `array[i]`, the address of `array` and the array itself.
+    fn array_around(&self, element: ExprId) -> Option<(ExprId, ExprId)> {
+        let ExprKind::Dereference(pointer) = self[element].kind else { return None };
+        let ExprKind::Binary(_, _, address, _) = self[pointer].kind else { return None };
+        let ExprKind::AddressOf(array) = self[address].kind else { return None };
+        let has_decayed = !self.types.pointee(self.ty(address))?.is(self.ty(array));
+        (self.types.is_array(self.ty(array)) && has_decayed).then_some((address, array))
+    }
+
+    /// Whether nothing follows `part` in an object that is reached through a pointer. Programs
     /// allocate more room for such an array than its type says.
-    fn is_last(&self, mut member: ExprId) -> bool {
-        while let ExprKind::Member(outer, record, index) = self[member].kind {
-            let count = self.types.fields(record).len();
-            if !self.types[record].is_union && index as usize + 1 < count {
-                return false;
-            }
-            member = outer;
+    fn is_last(&self, mut part: ExprId) -> bool {
+        loop {
+            part = match self[part].kind {
+                ExprKind::Member(outer, record, index) => {
+                    let count = self.types.fields(record).len();
+                    if !self.types[record].is_union && index as usize + 1 < count {
+                        return false;
+                    }
+                    outer
+                }
+                _ if let Some((_, array)) = self.array_around(part) => array,
+                ref kind => return matches!(kind, ExprKind::Dereference(_)),
+            };
         }
-        matches!(self[member].kind, ExprKind::Dereference(_))
     }
 }

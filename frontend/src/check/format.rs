@@ -132,9 +132,9 @@ impl Checker<'_> {
                 _ => false,
             },
             ExprKind::Call(callee, ref args) => {
-                let is_text = |&&arg: &&ExprId| self.types().is_pointer(self.unit.ty(arg));
-                self.unit.named_function(callee).is_some_and(|id| self.translates(id))
-                    && args.iter().rfind(is_text).is_some_and(|&arg| is_literal(arg))
+                let function = self.unit.named_function(callee);
+                let texts = function.map_or(&[][..], |id| self.translated(id, args));
+                texts.iter().any(|&it| self.types().is_pointer(self.unit.ty(it)) && is_literal(it))
             }
             _ => false,
         }
@@ -144,11 +144,14 @@ impl Checker<'_> {
         self.types().qualifiers(self.unit.ty(object)).contains(Qualifiers::CONST)
     }
 
-    /// Whether `function` gives a format that is like the one that it takes.
-    fn translates(&self, function: GlobalId) -> bool {
-        let name = self.unit.globals[function].link_name(self.names);
-        self.histories[function].written.has("format_arg")
-            || matches!(name, Some("gettext" | "dgettext" | "dcgettext"))
+    /// Those of `args` that may be a format like the one that `function` gives.
+    fn translated<'a>(&self, function: GlobalId, args: &'a [ExprId]) -> &'a [ExprId] {
+        match self.unit.globals[function].link_name(self.names) {
+            Some("dgettext" | "dcgettext") => args.get(1..).unwrap_or_default(),
+            Some("gettext") => args,
+            _ if self.histories[function].written.has("format_arg") => args,
+            _ => &[],
+        }
     }
 
     /// The type that was wanted, if `actual` will not do. Only the representation has to agree.

@@ -167,7 +167,7 @@ impl Checker<'_> {
         }
         let exprs = (context.first_expr..self.unit.exprs.len()).map(ExprId::new);
         self.keep_variables_for_jumps(exprs.clone());
-        self.finish_inquiries(id, context.inquiries, &body, exprs);
+        self.finish_inquiries(id, context.inquiries, &params, &body, exprs);
         self.histories[id].first_static = context.first_static;
         let (attributes, tuning) =
             (&mut self.unit.globals[id].attributes, &self.histories[id].tuning);

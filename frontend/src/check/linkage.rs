@@ -25,7 +25,7 @@ pub(super) struct History {
     /// The promoted types of the parameters of an old-style definition.
     pub(super) old_style_params: Option<Vec<Type>>,
     /// Some declaration says `inline`.
-    inline: bool,
+    pub(super) inline: bool,
     /// Some declaration at file scope lacks `inline` or has `extern`.
     not_just_inline: bool,
     /// Some declaration says `inline` without `extern`.

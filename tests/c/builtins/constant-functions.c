@@ -66,4 +66,13 @@ int main(void) {
     IS(-0x1.8p+1, lround(-2.5))
     IS(0x1.8p+1, ilogb(10.0))
     IS(0x1p+1, __builtin_iceil(1.5))
+    IS(1, pow(0, 0))
+    IS(1e23, pow(10, 23))
+    IS(0x1p-1074, exp2(-1074))
+    IS(-1, copysign(1, pow(-0.0, 3)))
+    IS(-1, copysign(1, sin(-0.0)))
+    IS(1, cos(-0.0))
+    IS(0, atan2(0, 0))
+    IS(24, tgamma(5))
+    IS(1, fdim(1, 1e-300))
 }

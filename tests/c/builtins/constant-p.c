@@ -6,6 +6,7 @@ void does_not_exist(void);
 volatile int varying = 3;
 
 static inline __attribute__((always_inline)) int is_constant(long value) { return CONSTANT(value); }
+static inline int is_literal(const char *text) { return CONSTANT(text); }
 static inline int has_constant_length(const char *text) { return CONSTANT(strlen(text)); }
 
 // The operand is never evaluated.
@@ -23,6 +24,8 @@ int main(void) {
     CHECK(0, count);
     CHECK(0, is_constant(varying));
     CHECK(0, traps(0, 0));
+    CHECK(1, CONSTANT("text"));
+    CHECK(0, is_literal("text"));
 #ifdef __OPTIMIZE__
     double half = 0.5;
     CHECK(1, CONSTANT(size));

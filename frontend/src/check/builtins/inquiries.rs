@@ -9,8 +9,11 @@ use vsdgc_flow::{Effects, Inlining, Overflow, Routine, SizeKind, with_stack};
 use super::Call;
 use crate::build::{Reading, SubObject};
 use crate::check::{Checked, Checker};
-use crate::tree::{Definition, ExprId, ExprKind, GlobalId, PartInterest, Stmt, Unit};
+use crate::tree::{Definition, ExprId, ExprKind, GlobalId, LocalId, PartInterest, Stmt, Unit};
 use crate::types::{Integer, Type};
+
+/// A function of up to so many expressions hands on its callers' sub-objects as if it were inline.
+const LARGEST_WRAPPER: usize = 24;
 
 /// What one function has left open.
 #[derive(Default)]
@@ -51,15 +54,19 @@ impl Checker<'_> {
                     && matches!(self.unit.globals[base].definition, Definition::String(_))
             })
         });
+        // As gcc documents, no inlining makes a pointer constant: the answer picks `sizeof` over
+        // `strlen` for a literal.
         let ty = self.unit.ty(value);
+        if is_constant || self.types().is_pointer(ty) {
+            return Ok(self.unit.boolean(is_constant));
+        }
         let word = self.types().machine(ty).and(Integer::of_size(self.types().size_of(ty), false));
-        let late =
-            word.filter(|_| !is_constant && self.types().size_of(ty) <= 8).and_then(|word| {
-                let bits = self.unit.reinterpret(value, Type::integer(word));
-                let bits = self.unit.convert(bits, Type::SIZE);
-                self.ask_later(Routine::IsConstant, &[bits], Type::INT)
-            });
-        Ok(late.unwrap_or_else(|| self.unit.boolean(is_constant)))
+        let late = word.filter(|_| self.types().size_of(ty) <= 8).and_then(|word| {
+            let bits = self.unit.reinterpret(value, Type::integer(word));
+            let bits = self.unit.convert(bits, Type::SIZE);
+            self.ask_later(Routine::IsConstant, &[bits], Type::INT)
+        });
+        Ok(late.unwrap_or_else(|| self.unit.boolean(false)))
     }
 
     pub(super) fn object_size(&mut self, call: Call, routine: Routine) -> Checked {
@@ -95,6 +102,7 @@ impl Checker<'_> {
         &mut self,
         id: GlobalId,
         inquiries: Inquiries,
+        params: &[(LocalId, Type)],
         body: &Stmt,
         all: impl Iterator<Item = ExprId> + Clone,
     ) {
@@ -109,12 +117,16 @@ impl Checker<'_> {
             }
         }
         let interest = inquiries.own_interest.max(inquiries.callees_interest);
+        let is_wrapper = self.histories[id].inline
+            || unit.globals[id].attributes.inlining == Some(Inlining::Always)
+            || all.clone().nth(LARGEST_WRAPPER).is_none();
+        let handed_on = if is_wrapper { interest } else { inquiries.own_interest };
+        unit.globals[id].attributes.part_interest = handed_on;
         if interest != PartInterest::None {
-            mark_sub_objects(unit, all, interest);
+            // A larger function may well take a first member for the whole (C17 6.7.2.1 §15).
+            let unbounded = if handed_on == PartInterest::None { params } else { &[] };
+            mark_sub_objects(unit, all, interest, unbounded);
         }
-        let attributes = &mut unit.globals[id].attributes;
-        let is_inline = matches!(attributes.inlining, Some(Inlining::Always | Inlining::Suggested));
-        attributes.part_interest = if is_inline { interest } else { inquiries.own_interest };
     }
 }
 
@@ -172,34 +184,53 @@ fn has_refusal(statement: &Stmt) -> bool {
 }
 
 /// The flow graph has no members, so each of the addresses among `exprs` that the program may hand
-/// on is made to say how large its sub-object is.
+/// on is made to say how large its sub-object is. The parameters in `unbounded` forget their callers'.
 fn mark_sub_objects(
     unit: &mut Unit,
     exprs: impl Iterator<Item = ExprId> + Clone,
     interest: PartInterest,
+    unbounded: &[(LocalId, Type)],
 ) {
     let accessed = only_accessed(unit, exprs.clone());
     let mut marks = Vec::new();
-    for address in exprs.filter(|&expr| !accessed.contains(expr)) {
-        let size = match (unit.sub_object(address), &unit[address].kind) {
-            (Some(SubObject::Sized(size)), _) => size,
-            (Some(SubObject::OpenEnded), _) => u64::MAX,
-            // A lower bound needs to be told that this is no part.
-            (None, &ExprKind::AddressOf(object))
-                if interest == PartInterest::Least
-                    && matches!(unit[object].kind, ExprKind::Local(_) | ExprKind::Global(_))
-                    && !unit.types.is_function(unit.ty(object)) =>
-            {
-                u64::MAX
-            }
-            _ => continue,
-        };
-        marks.push((address, size));
+    for expr in exprs.filter(|&expr| !accessed.contains(expr)) {
+        marks.extend(unit.row_around(expr));
+        marks.extend(size_to_mark(unit, expr, interest, unbounded).map(|size| (expr, size)));
     }
     for (address, size) in marks {
         let args = [unit.exprs.push(unit[address].clone()), unit.size(size)];
         let mark = unit.inquire(Routine::SubObject, &args, Type::VOID_POINTER);
         unit.exprs[address].kind = unit[mark].kind.clone();
+    }
+}
+
+/// What the mark on `pointer` says: a size, the greatest number for all that is left of the whole
+/// object, or zero for a part that is unknown.
+fn size_to_mark(
+    unit: &Unit,
+    pointer: ExprId,
+    interest: PartInterest,
+    unbounded: &[(LocalId, Type)],
+) -> Option<u64> {
+    use ExprKind::*;
+    match unit.sub_object(pointer) {
+        Some(SubObject::Sized(size)) => return Some(size),
+        Some(SubObject::OpenEnded) => return Some(u64::MAX),
+        None => unit.types.pointee(unit.ty(pointer)).filter(|&it| !unit.types.is_function(it))?,
+    };
+    match unit[pointer].kind {
+        // A lower bound needs to be told that this is no part.
+        AddressOf(object) if interest == PartInterest::Least => {
+            matches!(unit[object].kind, Local(_) | Global(_)).then_some(u64::MAX)
+        }
+        // Once inlined, a function that makes no marks may have chosen another part.
+        Load(object) => match unit[object].kind {
+            Local(local) if unbounded.iter().any(|param| param.0 == local) => Some(0),
+            Local(local) if !unit.locals[local].address_taken => None,
+            _ => Some(0),
+        },
+        Call(..) if unit.routine_called(pointer).is_none() => Some(0),
+        _ => None,
     }
 }
 

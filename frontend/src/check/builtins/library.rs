@@ -288,7 +288,10 @@ impl Checker<'_> {
             return Some(root);
         }
         let root = unit.save(root, steps);
-        let failed = unit.machine_compare(Compare::FUnordered, false, root, root);
+        let failed = match unit.floating.non_finite {
+            true => unit.machine_compare(Compare::FUnordered, false, root, root),
+            false => unit.with_number(BinaryOp::Less, value, 0),
+        };
         let (failed, call) = (unit.expect(failed, false), unit.call_global(function, &[value], ty));
         Some(unit.conditional(failed, call, root))
     }

@@ -76,12 +76,15 @@ impl Shadows {
         [size, emitter.constant(Type::I64, 0)]
     }
 
-    /// The bytes from `pointer` to the end, or zero if it is outside.
-    pub(super) fn remaining(&self, pointer: Reg, of_part: bool, emitter: &mut Emitter) -> Reg {
-        let [size, offset] = self.0[&(pointer, of_part)];
-        let is_inside = emitter.compare(Compare::ULe, offset, size);
-        let choices = [emitter.binary(Binary::Sub, size, offset), emitter.constant(Type::I64, 0)];
-        emitter.compute(Type::I64, Op::Select, &[is_inside, choices[0], choices[1]])
+    /// The bytes from `pointer` to the end. Outside an object there are none, but around a
+    /// sub-object lies the rest of its structure.
+    pub(super) fn remaining(&self, pointer: Reg, kind: SizeKind, emitter: &mut Emitter) -> Reg {
+        let [size, offset] = self.0[&(pointer, kind.of_part)];
+        let is_inside = emitter.compare(Compare::ULt, offset, size);
+        let rest = emitter.binary(Binary::Sub, size, offset);
+        let outside = if kind.of_part { kind.unknown() } else { 0 };
+        let outside = emitter.constant(Type::I64, outside.into());
+        emitter.compute(Type::I64, Op::Select, &[is_inside, rest, outside])
     }
 }
 

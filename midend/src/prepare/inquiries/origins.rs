@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 use vsdgc_flow::{
     Binary, Convert, Function, Globals, Inst, Intrinsic, Linkage, Op, Overflow, Reg, Routine,
@@ -24,7 +25,8 @@ pub(super) enum Origin {
     Selection(Reg, [Reg; 2]),
     /// A pointer, and the distance that is added to it or subtracted.
     Step(Reg, Binary, Reg),
-    /// The start of a sub-object. It has no size if it reaches to the end of the whole.
+    /// The start of a sub-object. It has no size if it reaches to the end of the whole, and size
+    /// zero if it is unknown.
     Part(Reg, Option<u64>),
     /// The start of an object of this size.
     Object(u64),
@@ -49,6 +51,24 @@ impl<'a> Origins<'a> {
     pub(super) fn of(&self, pointer: Reg) -> Option<SmallVec<[Origin; 2]>> {
         let sites = Some(self.definitions.sites(pointer)).filter(|sites| !sites.is_empty())?;
         sites.iter().map(|site| self.of_inst(site.inst(self.function))).collect()
+    }
+
+    /// The registers from which `pointers` derive, back to the nearest starts of sub-objects.
+    pub(super) fn sources(&self, mut pointers: Vec<Reg>) -> FxHashSet<Reg> {
+        let mut found = FxHashSet::default();
+        while let Some(pointer) = pointers.pop() {
+            if !found.insert(pointer) {
+                continue;
+            }
+            for site in self.definitions.sites(pointer) {
+                match self.of_inst(site.inst(self.function)) {
+                    Some(Origin::Copy(source) | Origin::Step(source, ..)) => pointers.push(source),
+                    Some(Origin::Selection(_, choices)) => pointers.extend(choices),
+                    _ => {}
+                }
+            }
+        }
+        found
     }
 
     pub(super) fn of_inst(&self, inst: &Inst) -> Option<Origin> {

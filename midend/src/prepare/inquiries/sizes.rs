@@ -14,18 +14,17 @@ const BUDGET: u32 = 200;
 enum Answer {
     Number(u64),
     /// What the shadows of the pointer say, for the sub-object or for the whole.
-    Computed {
-        of_part: bool,
-    },
+    Computed(SizeKind),
 }
 
 /// Replaces the inquiries about sizes that can or must be answered. The marks of sub-objects have
-/// then served, and go too. Says whether anything changed.
+/// then served, and go too, unless an open inquiry leads to them. Says whether anything changed.
 pub(super) fn answer(function: &mut Function, globals: &Globals, is_last_chance: bool) -> bool {
     let original = function.clone();
     let origins = Origins::new(&original, globals);
     let mut shadows = Shadows::default();
     let mut answers = FxHashMap::default();
+    let mut open = Vec::new();
     for inst in original.insts() {
         let is_dynamic = match inquiry(inst, globals) {
             Some(Routine::ObjectSize) => false,
@@ -41,17 +40,21 @@ pub(super) fn answer(function: &mut Function, globals: &Globals, is_last_chance:
             false => None,
         };
         let number = number.or(is_last_chance.then_some(kind.unknown()));
-        answers.extend(inst.dest.zip(computed.or(number.map(Answer::Number))));
+        match computed.or(number.map(Answer::Number)) {
+            Some(answer) => answers.extend(inst.dest.map(|dest| (dest, answer))),
+            None if kind.of_part => open.push(inst.args[0]),
+            None => {}
+        }
     }
+    let awaited = origins.sources(open);
     let mut changed = !answers.is_empty();
     rewrite(function, |inst, emitter| {
         shadows.follow(&inst, &origins, emitter);
         let Some(dest) = inst.dest else { return emitter.keep(inst) };
         let value = match answers.get(&dest) {
             Some(&Answer::Number(size)) => emitter.constant(Type::I64, size.into()),
-            Some(&Answer::Computed { of_part }) => {
-                shadows.remaining(inst.args[0], of_part, emitter)
-            }
+            Some(&Answer::Computed(kind)) => shadows.remaining(inst.args[0], kind, emitter),
+            None if awaited.contains(&dest) => return emitter.keep(inst),
             None if inquiry(&inst, globals) == Some(Routine::SubObject) => inst.args[0],
             None => return emitter.keep(inst),
         };
@@ -71,8 +74,7 @@ fn computed(
     // The whole is an upper bound for a part.
     let whole = SizeKind { of_part: false, ..kind };
     let mut kinds = std::iter::once(kind).chain((kind.of_part && !kind.is_least).then_some(whole));
-    let kind = kinds.find(|&kind| shadows.add(inst.args[0], kind, origins, function))?;
-    Some(Answer::Computed { of_part: kind.of_part })
+    kinds.find(|&kind| shadows.add(inst.args[0], kind, origins, function)).map(Answer::Computed)
 }
 
 /// A walk from a pointer back to the objects that it may point into.
@@ -128,8 +130,11 @@ impl<'a> Search<'a> {
             Origin::Part(source, size) => {
                 let whole = SizeKind { of_part: false, ..self.kind };
                 let whole = Search::new(self.origins, whole).remaining(source, offset);
-                match size {
-                    Some(size) => Some(rest_of(size)?.min(whole.unwrap_or(u64::MAX))),
+                // A pointer that has left its sub-object leads to another member of the structure
+                // around it, which an inlined function or arithmetic on integers has chosen.
+                match size.map(rest_of) {
+                    Some(None | Some(0)) if !self.kind.is_least => whole,
+                    Some(rest) => Some(rest?.min(whole.unwrap_or(u64::MAX))),
                     None => whole,
                 }
             }
