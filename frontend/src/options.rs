@@ -10,7 +10,7 @@ pub enum StackProtector {
     None,
     /// `-fstack-protector-explicit`: those whose attribute asks for one.
     Explicit,
-    /// `-fstack-protector`: also those with a character array of eight bytes, or `alloca`.
+    /// `-fstack-protector`: also those with a buffer of characters, or `alloca`.
     Buffers,
     /// `-fstack-protector-strong`: also those with any array, or a local whose address is taken.
     Strong,
@@ -67,6 +67,8 @@ pub struct Options {
     pub automatic_value: AutomaticValue,
     /// `-fstack-protector` and its kin.
     pub stack_protector: StackProtector,
+    /// `--param=ssp-buffer-size=`: the size from which an array of characters is a buffer.
+    pub least_buffer_size: u64,
     /// `-mstackrealign`
     pub realign_stack: bool,
     /// `-fno-omit-frame-pointer`
@@ -112,6 +114,7 @@ impl Default for Options {
             exceptions: false,
             automatic_value: AutomaticValue::default(),
             stack_protector: StackProtector::default(),
+            least_buffer_size: 8,
             realign_stack: false,
             frame_pointers: false,
             tail_calls: true,

@@ -254,6 +254,10 @@ impl Parser {
                 "" => "extra".to_owned(),
                 _ => value.replace("error-implicit", "error=implicit"),
             }),
+            "--param" => match value.strip_prefix("ssp-buffer-size=").map(str::parse) {
+                Some(Ok(size)) => options.frontend.least_buffer_size = size,
+                _ => self.unrecognized(&format!("--param={value}"))?,
+            },
             "-Wa," => options.assembler_arguments.extend(value.split(',').map(Into::into)),
             "-Xassembler" => options.assembler_arguments.push(value.into()),
 

@@ -187,6 +187,16 @@ fn nothing_is_stored_below_the_stack_pointer() {
 }
 
 #[test]
+fn the_size_of_a_buffer_can_be_chosen() {
+    let source = "void use(char *); void f(void) { char text[4]; use(text); }";
+    assert_lacks(&listing("-O2 -fstack-protector", source), "%fs:0x28");
+    assert_contains(
+        &listing("-O2 -fstack-protector --param=ssp-buffer-size=4", source),
+        "%fs:0x28",
+    );
+}
+
+#[test]
 fn the_result_of_a_call_can_need_a_canary() {
     let filled = "struct s { long a, b, c; } make(void); void take(struct s);
         void f(void) { struct s value = make(); take(value); }";

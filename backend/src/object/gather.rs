@@ -81,12 +81,9 @@ struct Gatherer<'a> {
 }
 
 impl Gatherer<'_> {
-    /// Adds the `asm` declarations. The rank of the Nth is that of the symbol `asm.declaration.N`.
     fn add_declarations(&mut self) {
-        let Globals { symbols, attributes, file_assembly, .. } = self.globals;
-        let markers = symbols.iter().filter(|it| it.1.name.starts_with("asm.declaration."));
-        let mut ranks = markers.filter_map(|(id, _)| attributes[id].rank);
-        for declaration in file_assembly {
+        let mut ranks = self.globals.assembly_ranks.iter().copied();
+        for declaration in &self.globals.file_assembly {
             let marker = self.line_marker(declaration.pos);
             self.unit.assembly += &format!("{marker}\n{}\n", declaration.template);
             self.unit.declarations.extend(ranks.next().map(|it| (it, self.unit.assembly.len())));

@@ -5,8 +5,8 @@ use vsdgc_syntax::ast;
 
 use super::{Checked, Checker};
 use crate::build::{Reading, StaticValue, Steps, sign_extend};
-use crate::tree::{Assembly, Definition, ExprId, ExprKind, Global, Linkage, Stmt};
-use crate::types::{Qualifiers, Type};
+use crate::tree::{Assembly, ExprId, ExprKind, Stmt};
+use crate::types::Qualifiers;
 
 fn text(literal: ast::StringLiteral) -> String {
     String::from_utf8_lossy(literal.bytes).into_owned()
@@ -52,12 +52,8 @@ fn description(syntax: &ast::Asm, operands: Vec<AssemblyOperand>) -> flow::Assem
 
 impl Checker<'_> {
     pub(super) fn file_assembly(&mut self, syntax: &ast::Asm) {
-        // A nameless global keeps the declaration's place among the definitions.
-        let mut marker = Global::new(None, Type::CHAR, Linkage::None, syntax.pos);
-        marker.attributes.keeps_order = true;
-        let marker = self.unit.globals.push(marker);
-        self.define(marker, Definition::None);
-        self.unit.file_assembly.push(description(syntax, Vec::new()));
+        let ordinal = self.next_ordinal();
+        self.unit.file_assembly.push((description(syntax, Vec::new()), ordinal));
     }
 
     pub(super) fn assembly(&mut self, syntax: &ast::Asm) -> Checked<Stmt> {

@@ -259,9 +259,15 @@ impl Checker<'_> {
     }
 
     pub(super) fn define(&mut self, id: GlobalId, definition: Definition) {
+        let ordinal = self.next_ordinal();
         let global = &mut self.unit.globals[id];
-        (global.definition, global.ordinal) = (definition, self.definitions);
+        (global.definition, global.ordinal) = (definition, ordinal);
+    }
+
+    /// Numbers a definition or an `asm` declaration by its place among them all.
+    pub(super) fn next_ordinal(&mut self) -> u32 {
         self.definitions += 1;
+        self.definitions - 1
     }
 
     pub(super) fn finish_linkage(&mut self, pragmas: &[SymbolPragma]) {

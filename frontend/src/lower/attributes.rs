@@ -8,9 +8,6 @@ use crate::tree::{Definition, Global, Preservation};
 use crate::types::{Kind, Length, Type, Types};
 use crate::{Options, StackProtector};
 
-/// The size from which `-fstack-protector` takes an array of characters for a buffer.
-const BUFFER_SIZE: u64 = 8;
-
 /// A larger result is written by the callee, through a pointer.
 const LARGEST_IN_REGISTERS: u64 = 16;
 
@@ -61,7 +58,10 @@ impl FunctionLowering<'_, '_> {
             (_, Some(false)) => return Canary::Never,
             (StackProtector::None, _) | (StackProtector::Explicit, None) => false,
             (StackProtector::All, _) | (_, Some(true)) => return Canary::Always,
-            (StackProtector::Buffers, _) => self.allocates() || self.has_array(is_buffer),
+            (StackProtector::Buffers, _) => {
+                let least = self.options.least_buffer_size;
+                self.allocates() || self.has_array(|types, array| is_buffer(types, array, least))
+            }
             (StackProtector::Strong, _) => {
                 self.allocates() || self.has_array(|_, _| true) || self.lends_memory()
             }
@@ -83,7 +83,7 @@ impl FunctionLowering<'_, '_> {
     }
 
     /// Whether a variable or a temporary is, or holds, an array that `counts`.
-    fn has_array(&self, counts: fn(&Types, Type) -> bool) -> bool {
+    fn has_array(&self, counts: impl Fn(&Types, Type) -> bool) -> bool {
         let types = &self.unit.types;
         let mut pending: Vec<Type> = self.homes.keys().map(|&it| self.unit.locals[it].ty).collect();
         pending.extend(&self.unnamed);
@@ -102,10 +102,10 @@ impl FunctionLowering<'_, '_> {
     }
 }
 
-fn is_buffer(types: &Types, array: Type) -> bool {
+fn is_buffer(types: &Types, array: Type, least_size: u64) -> bool {
     let element = types.innermost_element(array);
     let is_open = matches!(types.kind(array), Kind::Array(_, Length::Unknown));
     types.is_integer(element)
         && types.size_of(element) == 1
-        && (is_open || types.size_of(array) >= BUFFER_SIZE)
+        && (is_open || types.size_of(array) >= least_size)
 }

@@ -45,24 +45,12 @@ pub(crate) fn lower(unit: &Unit, session: &mut Session, options: &Options) -> Mo
         lowering.define(id, symbol);
     }
     let ModuleLowering { mut globals, mut functions, .. } = lowering;
-    add_file_assembly(unit, &mut globals);
+    (globals.file_assembly, globals.assembly_ranks) = unit.file_assembly.iter().cloned().unzip();
     functions.sort_by_key(|&(ordinal, _)| ordinal);
     let functions = functions.into_iter().map(|(_, function)| function).collect();
     let mut module = Module { globals, functions };
     argument_pack::instantiate_templates(&mut module, &mut session.diagnostics);
     module
-}
-
-/// Adds the `asm` declarations, each with an undefined symbol that tells the backend its rank.
-fn add_file_assembly(unit: &Unit, globals: &mut flow::Globals) {
-    globals.file_assembly.clone_from(&unit.file_assembly);
-    let markers = unit.globals.values().filter(|it| it.name.is_none() && it.attributes.keeps_order);
-    for (index, marker) in markers.take(unit.file_assembly.len()).enumerate() {
-        let name = format!("asm.declaration.{index}");
-        let symbol = Symbol::new(name, SymbolKind::Data(None), flow::Linkage::External);
-        let symbol = globals.symbols.push(symbol);
-        globals.attributes[symbol].rank = Some(marker.ordinal);
-    }
 }
 
 /// Whether `global` is emitted whether or not anything refers to it.

@@ -29,7 +29,8 @@ pub(crate) struct Unit {
     pub(crate) globals: PrimaryMap<GlobalId, Global>,
     pub(crate) labels: PrimaryMap<LabelId, Label>,
     pub(crate) regions: PrimaryMap<RegionId, Region>,
-    pub(crate) file_assembly: Vec<flow::Assembly>,
+    /// The `asm` declarations, each with its ordinal among the definitions.
+    pub(crate) file_assembly: Vec<(flow::Assembly, u32)>,
     /// Signed arithmetic wraps around.
     pub(crate) wrapping: bool,
     /// What the floating operations being built must respect.

@@ -27,6 +27,8 @@ pub struct Globals {
     pub assemblies: PrimaryMap<AssemblyId, Assembly>,
     /// The `asm` declarations at file scope.
     pub file_assembly: Vec<Assembly>,
+    /// The place of each of those among the definitions that have a [rank](Attributes::rank).
+    pub assembly_ranks: Vec<u32>,
     /// The functions to run before `main`, with their priorities.
     pub constructors: Vec<(SymbolId, Option<u16>)>,
     /// The functions to run at exit, with their priorities.
