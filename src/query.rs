@@ -42,11 +42,12 @@ pub(crate) fn answer(query: &Query, options: &Options) -> Result<()> {
     output::print(text.as_bytes())
 }
 
-/// Meson chooses gcc's conventions for a compiler that mentions the Foundation here.
+/// Build systems choose gcc's conventions by the words here: Meson looks for the Foundation, and
+/// scripts such as zlib's for `gcc` in lower case.
 pub(crate) fn version(options: &Options) -> String {
     format!(
         "vsdgc {}\nTarget: {}\n\
-         Takes the options and the C dialect of the Free Software Foundation's GCC, but is not GCC.\n",
+         Takes gcc's options and C dialect, but is not the Free Software Foundation's GCC.\n",
         env!("CARGO_PKG_VERSION"),
         options.settings.target.triple,
     )

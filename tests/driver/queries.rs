@@ -21,6 +21,12 @@ fn the_version_comes_first() {
 }
 
 #[test]
+fn the_version_has_the_words_that_build_systems_look_for() {
+    assert_contains(&ask("-v"), "gcc");
+    assert_contains(&ask("--version"), "Free Software Foundation");
+}
+
+#[test]
 fn verbose_lists_the_search_path() {
     let text = ask("-v -E -I. -Iabsent -xc /dev/null");
     assert_contains(&text, "#include <...> search starts here:\n .\n /usr");
