@@ -22,6 +22,9 @@ pub(super) struct Expander {
     pub(super) argument_depth: usize,
     /// The token that started the latest source line, outside macro arguments.
     pub(super) line_start: Pos,
+    /// The tokens between `<` and `>` are being read. As in gcc, the white space before a macro's
+    /// name is then no part of the file's.
+    pub(super) in_header_name: bool,
     /// A macro that expanded to nothing had white space before it.
     space_owed: bool,
     /// How many macro calls and builtin operators are being read, one inside the other.
@@ -178,8 +181,9 @@ impl Preprocessor<'_> {
 
     fn push_expansion(&mut self, name: Token, definition: &Macro, arguments: &mut Arguments) {
         let body = self.body(definition);
+        let spaced = name.spaced && !self.expander.in_header_name;
         if body.is_empty() {
-            self.expander.space_owed = name.spaced;
+            self.expander.space_owed = spaced;
             return;
         }
         let shift = self.sources.add_expansion(name.name, &definition.extent, name.pos);
@@ -191,8 +195,8 @@ impl Preprocessor<'_> {
             &mut tokens,
         );
         match tokens.first_mut() {
-            Some(first) => (first.spaced, first.starts_line) = (name.spaced, name.starts_line),
-            None => self.expander.space_owed = name.spaced,
+            Some(first) => (first.spaced, first.starts_line) = (spaced, name.starts_line),
+            None => self.expander.space_owed = spaced,
         }
         if !self.stopped {
             self.push_active(name.name, &tokens);

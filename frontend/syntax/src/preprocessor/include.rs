@@ -123,12 +123,16 @@ impl Preprocessor<'_> {
 
     fn angled_name_from_tokens(&mut self, pos: Pos) -> Option<HeaderName> {
         let mut tokens = Vec::new();
-        loop {
+        self.expander.in_header_name = true;
+        let last = loop {
             match self.next_expanded() {
-                token if token.kind == Kind::Greater => break,
-                token if token.kind == Kind::End => return self.expected("'>'", token),
+                token if matches!(token.kind, Kind::Greater | Kind::End) => break token,
                 token => tokens.push(token),
             }
+        };
+        self.expander.in_header_name = false;
+        if last.kind == Kind::End {
+            return self.expected("'>'", last);
         }
         let mut text = Vec::new();
         token::spell(&tokens, self.names, &mut text);

@@ -60,6 +60,13 @@ fn header_names_can_come_from_macros() {
 }
 
 #[test]
+fn the_space_before_a_macro_is_no_part_of_a_header_name() {
+    let source = "#define DIR x/\n#define NONE\n#define SAME(a) a\n#define Q(a) #a\n\
+                  #define STR(a) Q(a)\n#define A < DIR NONE SAME(y).h >\n#include A\nSTR(a DIR)";
+    unit(source).file("/usr/include/x/y.h", "y").expands_to("y \"a x/\"");
+}
+
+#[test]
 fn only_a_whole_file_is_guarded() {
     let thrice = "#include \"h\"\n#include \"h\"\n#undef G\n#include \"h\"";
     unit(thrice).file("h", "/**/\n#if !defined(G)\n#define G\na\n#endif // G\n").expands_to("a a");
