@@ -21,6 +21,15 @@ fn a_resolver_chooses_a_function() {
 }
 
 #[test]
+fn two_definitions_cannot_have_one_name() {
+    let source = "int *f(void) { static int count; return &count; }";
+    let project = Project::of(source);
+    let name = project.run("vsdgc -c a.c && nm -j a.o | grep count");
+    project.write("a.c", &format!("{source} int other __asm__({:?}) = 1;", name.trim()));
+    project.fails("vsdgc -c a.c", "is already defined");
+}
+
+#[test]
 fn a_definition_can_have_versions() {
     let project = Project::of(
         r#"__attribute__((symver("f@OLD"))) int old(void) { return 1; }

@@ -49,7 +49,7 @@ impl Unit {
         gatherer.list_functions(".init_array", &globals.constructors);
         gatherer.list_functions(".fini_array", &globals.destructors);
         gatherer.define_objects()?;
-        gatherer.define_aliases();
+        gatherer.define_aliases()?;
         gatherer.refuse_routines()?;
         if options.branch_protection {
             gatherer.unmark_private_functions(&placed);
@@ -111,11 +111,17 @@ impl Gatherer<'_> {
         })
     }
 
-    fn define(&mut self, id: SymbolId, definition: Definition, size: u64) {
+    fn define(&mut self, id: SymbolId, definition: Definition, size: u64) -> Result<(), Error> {
         let label = self.need(id);
         let label = &mut self.unit.labels[label];
+        // Symbols with one name share a label, so one would silently take the other's place.
+        if let (Definition::At(_), Definition::At(_)) = (label.definition, definition) {
+            let message = format!("the symbol `{}` is already defined", label.name);
+            return Err(Error::at(self.globals.symbols[id].pos, message));
+        }
         (label.definition, label.size) = (definition, size);
         label.versions.clone_from(&self.globals.attributes[id].versions);
+        Ok(())
     }
 
     /// The section called `usual`, or with `separate` one of the symbol's own beside it.
@@ -161,7 +167,7 @@ impl Gatherer<'_> {
         self.check_holds_contents(function.symbol, section)?;
         let size = function.size() as u64;
         let start = self.unit.append(section, &code.text.bytes, size, code.align.max(symbol.align));
-        self.define(function.symbol, Definition::At(start), size);
+        self.define(function.symbol, Definition::At(start), size)?;
 
         let pool = (!code.pool.is_empty()).then(|| {
             let section = self.section_beside(function.symbol, ".rodata", separate, 0);
@@ -245,7 +251,7 @@ impl Gatherer<'_> {
         for id in needed {
             if let SymbolKind::Data(Some(data)) = &symbols[id].kind {
                 let definition = self.place_object(id, data)?;
-                self.define(id, definition, data.size);
+                self.define(id, definition, data.size)?;
             }
         }
         Ok(())
@@ -287,7 +293,7 @@ impl Gatherer<'_> {
         Ok(Definition::At(start))
     }
 
-    fn define_aliases(&mut self) {
+    fn define_aliases(&mut self) -> Result<(), Error> {
         let symbols = &self.globals.symbols;
         let original_of = |&id: &SymbolId| match symbols[id].kind {
             SymbolKind::Alias(original) | SymbolKind::Resolved(original) => Some(original),
@@ -302,9 +308,10 @@ impl Gatherer<'_> {
                 let is_resolved =
                     chain().any(|it| matches!(symbols[it].kind, SymbolKind::Resolved(_)));
                 self.unit.labels[alias].kind = if is_resolved { LabelKind::Resolved } else { kind };
-                self.define(id, definition, size);
+                self.define(id, definition, size)?;
             }
         }
+        Ok(())
     }
 
     /// Lowering replaces every call of a routine that it knows.
