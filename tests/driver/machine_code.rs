@@ -20,6 +20,23 @@ fn a_global_is_updated_in_place() {
 }
 
 #[test]
+fn a_word_whose_upper_half_is_constant_is_stored_whole() {
+    let set = |body| format!("struct S {{ int a, b; }}; void f(struct S *p, int x) {{ {body} }}");
+    check(&set("p->a = x * x; p->b = 0;"), "imul mov ret");
+    check(&set("p->a = 1; p->b = 0;"), "movq ret");
+    check(&set("p->a = -2; p->b = -1;"), "movq ret");
+    check(&set("p->a = -2; p->b = 0;"), "movl movl ret");
+    check(&set("p->a = x * x; p->b = 1;"), "imul mov movl ret");
+    // An argument's upper half is unknown, so it is cleared first.
+    check(&set("p->a = x; p->b = 0;"), "mov mov ret");
+}
+
+#[test]
+fn volatile_halves_are_stored_apart() {
+    check("void f(volatile int *p) { p[0] = 1; p[1] = 0; }", "movl movl ret");
+}
+
+#[test]
 fn a_narrow_load_extends_as_it_reads() {
     check("long get(signed char *p, long i) { return p[i]; }", "movsbq ret");
 }

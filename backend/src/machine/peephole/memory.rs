@@ -5,7 +5,7 @@ use smallvec::smallvec;
 
 use super::{Edits, Window};
 use crate::machine::code::{Inst, address};
-use crate::machine::effects::Registers;
+use crate::machine::effects::{Registers, resized};
 use crate::machine::forms::{self, Arithmetic, Operand, is_commutative};
 use crate::notes::Reference;
 
@@ -205,6 +205,44 @@ fn as_update(inst: &Inst, load: &Load) -> Option<Arithmetic> {
     };
     let updates = !matches!(arithmetic.mnemonic, Mnemonic::Cmp | Mnemonic::Test);
     (updates && load.is(arithmetic.left) && !load.is(arithmetic.right)).then_some(arithmetic)
+}
+
+/// `mov [a], t; mov dword [a + 4], 0` → `mov t, t; mov qword [a], t`
+pub(super) fn store_with_upper_half(window: &mut Window) -> Option<Edits> {
+    let store = Some(window.inst(0)).filter(|inst| inst.x86.code() == Opcode::Mov_rm32_r32)?;
+    let (value, memory) = (store.register(1)?, store.memory()?);
+    // A register in the address is live, since the second store reads it.
+    if upper_half_stored(window)? != 0 || window.step(0).live_after.has(value) {
+        return None;
+    }
+    let clear = Inst::built(Instruction::with2(Opcode::Mov_r32_rm32, value, value), store.pos);
+    let whole = Instruction::with2(Opcode::Mov_rm64_r64, memory, resized(value, 8));
+    Some(smallvec![(0, Some(clear)), (1, Some(Inst::built(whole, store.pos)))])
+}
+
+/// `mov dword [a], 1; mov dword [a + 4], 0` → `mov qword [a], 1`
+pub(super) fn join_constant_halves(window: &mut Window) -> Option<Edits> {
+    let store = Some(window.inst(0)).filter(|inst| inst.x86.code() == Opcode::Mov_rm32_imm32)?;
+    let value = store.x86.immediate32() as i32;
+    if upper_half_stored(window)? != value >> 31 {
+        return None;
+    }
+    let whole = Instruction::with2(Opcode::Mov_rm64_imm32, store.memory()?, value);
+    Some(smallvec![(0, Some(Inst::built(whole, store.pos))), (1, None)])
+}
+
+/// The constant that the second instruction puts above the four bytes that the first stores, if one
+/// store may do for both. A later load of all eight would wait until two had reached the cache.
+fn upper_half_stored(window: &Window) -> Option<i32> {
+    let (lower, upper) = (window.inst(0), (window.steps.len() > 1).then(|| window.inst(1))?);
+    let is_plain =
+        |inst: &Inst| inst.reference.is_none() && !inst.accesses_spill_slot(window.notes);
+    let may_join = upper.x86.code() == Opcode::Mov_rm32_imm32
+        && upper.memory() == lower.with_displacement(lower.memory()?.displacement + 4).memory()
+        && is_plain(lower)
+        && is_plain(upper)
+        && !window.notes.orders_loads;
+    may_join.then(|| upper.x86.immediate32() as i32)
 }
 
 /// `mov [rsp], a; mov b, [rsp]` → `mov [rsp], a; mov b, a`, and the same after a load.

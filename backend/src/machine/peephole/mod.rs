@@ -17,7 +17,10 @@ use super::effects::Registers;
 use super::liveness;
 use crate::notes::Notes;
 
-const RULES: [fn(&mut Window) -> Option<Edits>; 19] = [
+const RULES: [fn(&mut Window) -> Option<Edits>; 22] = [
+    registers::drop_second_clearing,
+    memory::store_with_upper_half,
+    memory::join_constant_halves,
     registers::drop_idle_copy,
     registers::forward_copy,
     registers::forward_constant,

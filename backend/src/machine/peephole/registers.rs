@@ -21,6 +21,14 @@ pub(super) fn drop_idle_copy(window: &mut Window) -> Option<Edits> {
     is_idle.then(|| smallvec![(0, None)])
 }
 
+/// `add a, b; mov a, a` → `add a, b`, where both clear the upper half
+pub(super) fn drop_second_clearing(window: &mut Window) -> Option<Edits> {
+    let first = Some(window.inst(0)).filter(|inst| inst.clears_upper_half())?;
+    let result = first.register(0).filter(|&it| first.effects.writes.has(it))?;
+    let index = window.next_touching(0, Registers::of(result))?;
+    (as_copy(window.inst(index))? == (result, result)).then(|| smallvec![(index, None)])
+}
+
 /// `mov t, a; add b, t` → `add b, a`
 pub(super) fn forward_copy(window: &mut Window) -> Option<Edits> {
     let (temporary, source) = as_copy(window.inst(0))?;
