@@ -6,6 +6,7 @@ use vsdgc_runtime::prelude::{self, Meaning, Scalar};
 use vsdgc_syntax::ast::{self, ExternalKind};
 use vsdgc_syntax::{Name, Names};
 
+use super::builtins::Expansion;
 use super::{Checked, Checker};
 use crate::tree::{ExprKind, GlobalId};
 use crate::types::{FieldRequest, Integer, Kind, Packing, Record, Type, Types};
@@ -121,6 +122,8 @@ impl Checker<'_> {
         let ty = self.unit.types.prototype(function.result.map_or(Type::VOID, scalar_type), params);
         let global = self.unit.helper(function.symbol, ty);
         self.recognize_library_function(global, function.symbol);
+        // The literature's programs call these on constants, to give the optimizer something to move.
+        self.histories[global].expansion.take_if(|it| matches!(it, Expansion::Evaluate(_)));
         let attributes = &mut self.unit.globals[global].attributes;
         attributes.library_floating = false;
         attributes.library_effects = Some(match function.effects {

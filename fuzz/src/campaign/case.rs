@@ -11,7 +11,7 @@ use crate::process::{self, Limits, Outcome};
 pub(crate) const CASE_FILE: &str = "case.c";
 
 /// Starts the first line of a case that needs compiler options, so that a saved file is complete.
-const OPTIONS_HEADING: &str = "// Options: ";
+const OPTIONS_HEADING: &str = "// Built with: ";
 
 /// One file of C.
 #[derive(Clone)]
