@@ -27,6 +27,8 @@ fn two_definitions_cannot_have_one_name() {
     let name = project.run("vsdgc -c a.c && nm -j a.o | grep count");
     project.write("a.c", &format!("{source} int other __asm__({:?}) = 1;", name.trim()));
     project.fails("vsdgc -c a.c", "is already defined");
+    project.write("a.c", r#"int a __asm__("x") = 1, b __asm__("x") = 2;"#);
+    project.fails("vsdgc -c a.c", "a.c:1:25: error: the symbol 'x' is already defined");
 }
 
 #[test]

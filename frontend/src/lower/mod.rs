@@ -132,6 +132,9 @@ impl<'a> ModuleLowering<'a> {
             return symbol;
         }
         let (unit, owner) = (self.unit, self.owner(id));
+        if owner != id && is_defined(&unit.globals[id]) {
+            self.refuse_two_definitions(id, owner);
+        }
         let symbol = self.symbols[owner].unwrap_or_else(|| {
             let symbol = self.globals.symbols.push(self.describe(owner));
             self.globals.attributes[symbol] = self.attributes(&unit.globals[owner]);
@@ -149,6 +152,15 @@ impl<'a> ModuleLowering<'a> {
         }
         (self.symbols[owner], self.symbols[id]) = (Some(symbol), Some(symbol));
         symbol
+    }
+
+    /// Reports that `asm` labels give two definitions one name, which only common symbols may share.
+    fn refuse_two_definitions(&mut self, first: GlobalId, second: GlobalId) {
+        let [first, second] = [first, second].map(|id| &self.unit.globals[id]);
+        if [first, second].iter().any(|it| self.linkage(it) != flow::Linkage::Common) {
+            let name = second.link_name(self.names).unwrap_or_default();
+            self.diagnostics.error(second.pos, format!("the symbol '{name}' is already defined"));
+        }
     }
 
     /// The symbol that a call of `id` goes to. An inline definition that must always be inlined

@@ -275,7 +275,7 @@ fn materialize(operand: Operand, emitter: &mut Emitter, unit: &mut Unit) -> Reg 
             bytes.push(0);
             let data = Data { size: bytes.len() as u64, bytes, read_only: true, ..Data::default() };
             let symbol = Symbol::new(".L", SymbolKind::Data(Some(data)), Linkage::Internal);
-            emitter.compute(Type::POINTER, Op::Symbol(unit.add_symbol(symbol, "literal")), &[])
+            emitter.compute(Type::POINTER, Op::Symbol(unit.add_symbol(symbol, "line")), &[])
         }
     }
 }
