@@ -9,8 +9,8 @@ pub(crate) const TYPE_DEPTH: u32 = 1000;
 pub(crate) const ALIGNMENT: i128 = 1 << 28;
 /// The elements of a vector.
 pub(crate) const VECTOR_LENGTH: u64 = 1 << 12;
-/// The bytes of an automatic object.
-pub(crate) const AUTOMATIC_SIZE: u64 = 1 << 30;
+/// The bytes of an automatic object, as a frame is addressed with 32-bit displacements.
+pub(crate) const AUTOMATIC_SIZE: u64 = i32::MAX as u64;
 /// The bytes of all static objects, each counted up to its last initialized part.
 pub(crate) const INITIALIZED_BYTES: u64 = 1 << 28;
 /// The values of one initializer. A table of plain numbers counts as one.

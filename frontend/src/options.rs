@@ -92,6 +92,8 @@ pub struct Options {
     /// Leave `__builtin_constant_p` and the sizes of objects for the midend's `prepare` to answer.
     /// The module must then go through it.
     pub late_answers: bool,
+    /// Whether gcc has the option `-f<name>`, which the `optimize` attribute may then name.
+    pub is_flag: fn(name: &str) -> bool,
 }
 
 impl Default for Options {
@@ -126,6 +128,7 @@ impl Default for Options {
             microsoft_layout: false,
             wide_exchange: false,
             late_answers: false,
+            is_flag: |_| true,
         }
     }
 }

@@ -60,6 +60,7 @@ impl Parser {
     fn settle_frontend(&mut self) {
         let Options { frontend, assembler_arguments, midend, .. } = &mut self.options;
         frontend.late_answers = true;
+        frontend.is_flag = |name| super::table::treatment(&format!("-f{name}")).is_some();
         frontend.debug ^= self.toggle_debug;
         frontend.wide_exchange = self.machine.has_wide_exchange();
         frontend.reorder = self.reorder.unwrap_or(*midend != Midend::None);

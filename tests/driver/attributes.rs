@@ -242,3 +242,20 @@ fn optimize_can_align_one_function() {
     );
     assert_contains(&project.run("vsdgc -O2 -c a.c && nm a.o"), "0100 T g");
 }
+
+#[test]
+fn an_unknown_flag_of_optimize_is_reported() {
+    let source = "__attribute__((optimize(\"no-tree-vectorize,-funroll-loops\"))) void f(void) {}
+        __attribute__((optimize(\"no-such-flag\"))) void g(void) {}";
+    let messages = Project::of(source).messages("vsdgc -c a.c");
+    assert_lacks(&messages, "a.c:1");
+    assert_contains(&messages, "bad option 'no-such-flag' to attribute 'optimize'");
+}
+
+#[test]
+fn an_automatic_object_may_fill_most_of_a_frame() {
+    let project = Project::of("void g(char *); void f(void) { char a[3L << 29]; g(a); }");
+    for level in ["-O0", "-O2"] {
+        project.run(&format!("vsdgc {level} -c a.c"));
+    }
+}

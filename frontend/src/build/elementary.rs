@@ -42,6 +42,11 @@ impl Unit {
         };
         let args: Vec<Quad> = args.iter().map(|&arg| self.widened(arg)).collect::<Option<_>>()?;
         let machine = self.types.machine(ty)?;
+        if !args.iter().all(|it| it.is_finite()) {
+            let value =
+                float::to_float(machine, flow::Type::F128, unbounded(name, &args)?.to_bits());
+            return Some(self.add(ExprKind::Constant(value.bits), ty));
+        }
         let exact = exact(name, &args, machine, self.floating.rounding);
         if self.types.is_integer(ty) {
             let value = exactly(exact?.to_i128(128))?;
@@ -57,7 +62,7 @@ impl Unit {
         (is_sure && self.may_fold(&low)).then(|| self.add(ExprKind::Constant(low.bits), ty))
     }
 
-    /// The value of `arg`, if it is a finite constant.
+    /// The value of `arg`, if it is a constant but no signalling NaN.
     fn widened(&self, arg: ExprId) -> Option<Quad> {
         // An initializer may also read `const` objects.
         let bits = match self.floating.trapping || self.floating.rounding {
@@ -65,12 +70,22 @@ impl Unit {
             false => self.static_bits(arg, Reading::ConstObjects)?,
         };
         let wide = self.fold_convert(Type::floating(Floating::Float128), self.ty(arg), bits)?;
-        Some(Quad::from_bits(wide.bits)).filter(|it| it.is_finite())
+        Some(Quad::from_bits(wide.bits)).filter(|it| !wide.exceptional && !it.is_signaling())
     }
 }
 
 fn exactly<T>(result: StatusAnd<T>) -> Option<T> {
     (result.status == Status::OK).then_some(result.value)
+}
+
+/// The results for an infinity or a NaN, of the functions that only look at a number's digits.
+fn unbounded(name: &str, args: &[Quad]) -> Option<Quad> {
+    match (name, args) {
+        ("floor" | "ceil" | "trunc" | "round" | "roundeven" | "rint" | "nearbyint", &[x])
+        | ("ldexp" | "scalbn" | "scalbln", &[x, _]) => Some(x),
+        ("logb", &[x]) => Some(if x.is_nan() { x } else { x.abs() }),
+        _ => None,
+    }
 }
 
 /// The results that 113 bits hold exactly. `format` is that of the result.

@@ -12,8 +12,10 @@ mod extent;
 mod float;
 mod image;
 mod padding;
+mod precision;
 mod scalar;
 mod static_value;
+mod strings;
 
 use std::rc::Rc;
 
@@ -23,6 +25,7 @@ use vsdgc_syntax::ast::BinaryOp;
 pub(crate) use atomic::Ordering;
 pub(crate) use extent::SubObject;
 pub(crate) use float::{Special, parse_float, special_float};
+pub(crate) use precision::evaluation_type;
 pub(crate) use static_value::{Reading, StaticValue};
 
 use crate::tree::{

@@ -6,17 +6,34 @@ use vsdgc_syntax::ast::BinaryOp;
 use super::float::{self, Rounded};
 use super::low_bits;
 use crate::tree::{ExprId, ExprKind, Unit};
-use crate::types::Type;
+use crate::types::{Kind, Type};
 
 impl Unit {
     /// `value` converted to `to`: between arithmetic and pointer types, or to `void`.
     pub(crate) fn convert(&mut self, value: ExprId, to: Type) -> ExprId {
+        let value = self.with_excess(value);
         let (from, to) = (self.ty(value), to.unqualified());
         if from.is(to) {
             return value;
         }
         if !to.is_void() && (self.types.is_complex(from) || self.types.is_complex(to)) {
             return self.convert_complex(value, to);
+        }
+        if let Kind::BitField(integer, width) = self.types.kind(to) {
+            let whole = self.convert(value, Type::integer(integer));
+            let wrapped = self.wrap(whole, width);
+            return self.convert_register(wrapped, to);
+        }
+        // Only a value that fits is given the type of a bit-field.
+        if let ExprKind::Convert(original) = self[value].kind
+            && self.types.field_width(from).is_some()
+        {
+            return self.convert(original, to);
+        }
+        // gcc extends the sign of an address.
+        if self.types.is_pointer(from) && self.types.size_of(to) > self.types.size_of(from) {
+            let address = self.convert_register(value, Type::LONG);
+            return self.convert_register(address, to);
         }
         // Widening a floating number and narrowing it again changes nothing.
         if let ExprKind::Convert(original) = self[value].kind
@@ -26,6 +43,12 @@ impl Unit {
         {
             return original;
         }
+        self.convert_register(value, to)
+    }
+
+    /// A conversion between two scalar types that the machine does in one step.
+    pub(super) fn convert_register(&mut self, value: ExprId, to: Type) -> ExprId {
+        let from = self.ty(value);
         // Programs count on gcc's saturated constants, unless they ask for the exception.
         let saturates = self.types.is_integer(to) && !self.floating.environment;
         let folded = self.constant_bits(value).and_then(|bits| self.fold_convert(to, from, bits));

@@ -134,17 +134,7 @@ impl Unit {
     /// The `size` bytes from the start of `object` on, if they never change.
     pub(super) fn static_contents(&self, object: ExprId, size: u64) -> Option<Contents<'_>> {
         let address = self.static_address(object, Reading::ConstObjects)?;
-        let global = &self.globals[address.base?];
-        let qualifiers = self.types.qualifiers(global.ty);
-        let unchanging = qualifiers.contains(Qualifiers::CONST) || global.name.is_none();
-        if !unchanging || qualifiers.contains(Qualifiers::VOLATILE) || global.attributes.weak {
-            return None;
-        }
-        let (bytes, addresses, whole_size) = match &global.definition {
-            Definition::Object(image) => (&image.bytes[..], &image.addresses[..], image.size),
-            Definition::String(bytes) => (&bytes[..], &[][..], bytes.len() as u64),
-            _ => return None,
-        };
+        let (Contents { bytes, addresses, .. }, whole_size) = self.unchanging(address.base?)?;
         let start = address.bits as u64;
         let end = start.checked_add(size).filter(|&end| end <= whole_size)?;
         let clamp = |offset: u64| bytes.len().min(offset as usize);
@@ -152,6 +142,22 @@ impl Unit {
         let addresses = &addresses[first..addresses.partition_point(|address| address.0 < end)];
         let whole = addresses.iter().all(|address| start <= address.0 && address.0 + 8 <= end);
         whole.then_some(Contents { start, bytes: &bytes[clamp(start)..clamp(end)], addresses })
+    }
+
+    /// All of a static object that never changes, and its size.
+    fn unchanging(&self, id: GlobalId) -> Option<(Contents<'_>, u64)> {
+        let global = &self.globals[id];
+        let qualifiers = self.types.qualifiers(global.ty);
+        let unchanging = qualifiers.contains(Qualifiers::CONST) || global.name.is_none();
+        if !unchanging || qualifiers.contains(Qualifiers::VOLATILE) || global.attributes.weak {
+            return None;
+        }
+        let (bytes, addresses, size) = match &global.definition {
+            Definition::Object(image) => (&image.bytes[..], &image.addresses[..], image.size),
+            Definition::String(bytes) => (&bytes[..], &[][..], bytes.len() as u64),
+            _ => return None,
+        };
+        Some((Contents { start: 0, bytes, addresses }, size))
     }
 
     fn static_load(&self, object: ExprId) -> Option<StaticValue> {
@@ -177,14 +183,23 @@ impl Unit {
         contents.addresses.is_empty().then_some(StaticValue::plain(bits))
     }
 
+    /// The bytes from `pointer` on in a string literal or a `const` object, and whether zeros follow.
+    pub(super) fn static_bytes(&self, pointer: ExprId) -> Option<(&[u8], bool)> {
+        let address = self.static_value(pointer, Reading::Certain)?;
+        let global = &self.globals[address.base?];
+        // A compound literal has no name either, but may be modified.
+        let is_constant = matches!(global.definition, Definition::String(_))
+            || self.types.qualifiers(global.ty).contains(Qualifiers::CONST);
+        let (Contents { bytes, addresses, .. }, size) = self.unchanging(address.base?)?;
+        let rest = bytes.get(usize::try_from(address.bits).ok()?..)?;
+        (is_constant && addresses.is_empty()).then_some((rest, (bytes.len() as u64) < size))
+    }
+
     /// The characters, up to the terminator, of the constant string that `pointer` points to.
     pub(crate) fn static_string(&self, pointer: ExprId) -> Option<&[u8]> {
-        let address = self.static_value(pointer, Reading::Certain)?;
-        let Definition::String(bytes) = &self.globals[address.base?].definition else {
-            return None;
-        };
-        let rest = bytes.get(usize::try_from(address.bits).ok()?..)?;
-        Some(&rest[..rest.iter().position(|&byte| byte == 0)?])
+        let (bytes, zeros_follow) = self.static_bytes(pointer)?;
+        let length = bytes.iter().position(|&byte| byte == 0);
+        length.map(|length| &bytes[..length]).or(zeros_follow.then_some(bytes))
     }
 }
 

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 use vsdgc_syntax::ast::{self, BinaryOp, Designator, Ident};
 
+use super::attributes::Subject;
 use super::{Checked, Checker, Reported};
 use crate::build::Reading;
 use crate::tree::{ExprId, ExprKind};
@@ -118,6 +119,9 @@ impl Checker<'_> {
 
     pub(super) fn member_access(&mut self, mut object: ExprId, name: Ident) -> Checked {
         for (record, index) in self.member_path(self.unit.ty(object), name)? {
+            if let Some(attributes) = self.remembered.get(&Subject::Member(record, name.name)) {
+                self.report_use(name, attributes.availability);
+            }
             let inherited = self.unit.ty(object).qualifiers.without(Qualifiers::ATOMIC);
             let declared = self.types().fields(record)[index as usize].ty;
             let ty = self.unit.types.qualified(declared, inherited);

@@ -50,7 +50,7 @@ impl Checker<'_> {
         let value = self.convert_as_if_assigned(value, ty, Purpose::Assignment)?;
         if !ty.has(Qualifiers::ATOMIC) {
             let result = self.unit.assign(target, value);
-            return Ok(self.promote_bit_field(target, result));
+            return Ok(self.unit.value_of(target, result));
         }
         let mut steps = Steps::new();
         let (value, address) = (self.unit.save(value, &mut steps), self.unit.address_of(target));
@@ -80,6 +80,7 @@ impl Checker<'_> {
     ) -> Checked {
         let mut steps = Steps::new();
         let ty = self.unit.ty(target);
+        let operand = self.unit.with_excess(operand);
         let is_atomic = ty.has(Qualifiers::ATOMIC);
         let operand = if self.unit[operand].has_effects || is_atomic {
             self.unit.save(operand, &mut steps)
@@ -92,12 +93,12 @@ impl Checker<'_> {
             self.modify_atomically(operator, address, operand, gives_previous)?
         } else {
             let previous = self.unit.add(ExprKind::Previous, ty.unqualified());
-            let previous = self.promote_bit_field(target, previous);
+            let previous = self.unit.value_of(target, previous);
             let value = self.operator(operator, previous, operand)?;
             let value = self.convert_as_if_assigned(value, ty, Purpose::Assignment)?;
             let result =
                 self.unit.add(ExprKind::Modify { target, value, gives_previous }, ty.unqualified());
-            self.promote_bit_field(target, result)
+            self.unit.value_of(target, result)
         };
         Ok(self.unit.sequence(steps, result))
     }

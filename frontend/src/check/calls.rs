@@ -80,12 +80,11 @@ impl Checker<'_> {
         if let (Some(named), Some(context)) = (named, &mut self.function) {
             context.inquiries.note_call(self.unit.globals[named].attributes.part_interest);
         }
-        if let Some(format) = named.and_then(|named| self.histories[named].format)
+        if let Some(format) = named.and_then(|it| self.histories[it].format).or(function.format)
             && pack.is_none()
-            && format < function.params.len()
             && function.variadic
         {
-            self.check_format(args[format], &args[function.params.len()..], function.params.len());
+            self.check_format(format, &args, function.params.len());
         }
         if !function.result.is_void() && !self.types().is_complete(function.result) {
             let message =
@@ -176,6 +175,7 @@ impl Checker<'_> {
                 params: Vec::new(),
                 variadic: false,
                 prototyped: false,
+                format: None,
             };
             self.unit.types.function(function)
         });

@@ -77,18 +77,7 @@ impl Checker<'_> {
         {
             value = self.unit.add(ExprKind::Constant(bits), ty.unqualified());
         }
-        self.promote_bit_field(object, value)
-    }
-
-    /// A value of `object`. That of a bit-field is promoted now, while its width is known.
-    pub(super) fn promote_bit_field(&mut self, object: ExprId, value: ExprId) -> ExprId {
-        match self.unit.field_of(object).and_then(|field| field.bits).map(|bits| bits.width) {
-            Some(32) if !self.types().is_signed(self.unit.ty(object)) => {
-                self.unit.convert(value, Type::UNSIGNED)
-            }
-            Some(..=32) => self.unit.convert(value, Type::INT),
-            _ => value,
-        }
+        self.unit.value_of(object, value)
     }
 
     /// The integer promotions.
@@ -105,7 +94,8 @@ impl Checker<'_> {
     pub(super) fn testable(&mut self, value: ExprId) -> Checked {
         match self.unit.ty(value) {
             ty if self.types().is_complex(ty) => Ok(self.unit.convert(value, Type::BOOL)),
-            ty if self.types().is_scalar(ty) => Ok(value),
+            ty if self.types().field_width(ty).is_some() => Ok(self.promote(value)),
+            ty if self.types().is_scalar(ty) => Ok(self.unit.with_excess(value)),
             ty => self.fail(
                 self.unit[value].pos,
                 format!("a scalar is required here, not {}", self.show(ty)),
@@ -144,7 +134,7 @@ impl Checker<'_> {
                 Some((INT_CONVERSION, "makes a pointer from an integer without a cast".to_owned()))
             }
             _ if is_address && types.is_bool(to) => None,
-            (Kind::Integer(_) | Kind::Enum(_), Kind::Pointer(_)) => {
+            (_, Kind::Pointer(_)) if types.is_integer(to) => {
                 Some((INT_CONVERSION, "makes an integer from a pointer without a cast".to_owned()))
             }
             _ if self.are_alike_vectors(to, from) => return Ok(self.unit.reinterpret(value, to)),
@@ -252,7 +242,7 @@ impl Checker<'_> {
             (Kind::Pointer(_), Kind::Pointer(_) | Kind::NullPointer) => {}
             (_, Kind::Pointer(_) | Kind::NullPointer) if types.is_bool(to) => {}
             (Kind::NullPointer, _) if self.is_null_pointer(value) => {}
-            (Kind::Pointer(_), Kind::Integer(_) | Kind::Enum(_)) => {
+            (Kind::Pointer(_), _) if types.is_integer(from) => {
                 let is_variable =
                     matches!(self.unit[value].kind, ExprKind::Load(_) | ExprKind::Call(..));
                 if !same_size && is_variable && from.is(types.promote(from)) {
@@ -260,7 +250,7 @@ impl Checker<'_> {
                     self.warn(INT_TO_POINTER_CAST, pos, message);
                 }
             }
-            (Kind::Integer(_) | Kind::Enum(_), Kind::Pointer(_)) => {
+            (_, Kind::Pointer(_)) if types.is_integer(to) => {
                 if !same_size && matches!(types.kind(to), Kind::Integer(_)) {
                     let message = "cast from pointer to integer of different size";
                     self.warn(POINTER_TO_INT_CAST, pos, message);

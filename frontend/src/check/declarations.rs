@@ -111,7 +111,11 @@ impl Checker<'_> {
         let Some(ast::Initializer::Expr(syntax)) = initializer else {
             return self.fail(pos, "inferring a type needs an expression as the initializer");
         };
-        let value = self.value(syntax)?;
+        let mut value = self.value(syntax)?;
+        // gcc refuses a bit-field here. A variable of its width would be a surprise.
+        if self.types().field_width(self.unit.ty(value)).is_some_and(|width| width < 32) {
+            value = self.promote(value);
+        }
         Ok((self.qualify(self.unit.ty(value), qualifiers, pos), value))
     }
 
@@ -140,6 +144,11 @@ impl Checker<'_> {
                 types.compatible(same, ty) && types.is_complete(same) == types.is_complete(ty);
             if !agree || types.is_variably_modified(ty) {
                 return Err(self.conflicting_types(item.name, ty, same, earlier.pos));
+            }
+            let is_stricter =
+                ty.given_alignment().is_some() && types.align_of(ty) > types.align_of(same);
+            if is_stricter && let Some(binding) = self.scopes.ordinary.find_mut(item.name.name) {
+                binding.value = Entity::Typedef(ty);
             }
             return Ok(());
         }

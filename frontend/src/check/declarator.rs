@@ -100,6 +100,15 @@ impl Checker<'_> {
                 derived.and_then(|ty| self.limit_depth(ty, derivation.pos)).unwrap_or(Type::ERROR);
             declared.ty.may_alias |= declared.attributes.may_alias;
         }
+        if let Some(format) = declared.attributes.format {
+            declared.ty = self.with_format(declared.ty, format);
+        }
+        // What is deprecated itself may have a deprecated type.
+        if let Some((name, availability)) = specified.type_name
+            && availability > declared.attributes.availability
+        {
+            self.report_use(name, availability);
+        }
         if declared.attributes.global.flow.unmarked_entry && !self.types().is_function(declared.ty)
         {
             self.warn_unsupported("nocf_check", syntax.pos);
@@ -161,7 +170,13 @@ impl Checker<'_> {
                     .collect();
                 declared.parameters = (role == Some(Role::Definition)).then_some(parameters);
                 self.function_type(
-                    FunctionType { result: inner, params, variadic, prototyped: true },
+                    FunctionType {
+                        result: inner,
+                        params,
+                        variadic,
+                        prototyped: true,
+                        format: None,
+                    },
                     pos,
                 )
             }
@@ -172,7 +187,13 @@ impl Checker<'_> {
                 }
                 let prototyped = names.is_empty() && self.is_at_least(Version::C23);
                 self.function_type(
-                    FunctionType { result: inner, params: Vec::new(), variadic: false, prototyped },
+                    FunctionType {
+                        result: inner,
+                        params: Vec::new(),
+                        variadic: false,
+                        prototyped,
+                        format: None,
+                    },
                     pos,
                 )
             }

@@ -48,7 +48,7 @@ impl Checker<'_> {
             self.remember(Subject::Tagged(Kind::Enum(id)), &attributes);
             ty.may_alias = attributes.may_alias;
             if let Some(binding) = syntax.tag.and_then(|tag| self.scopes.tags.find_mut(tag.name)) {
-                binding.value = ty;
+                (binding.value, binding.availability) = (ty, attributes.availability);
             }
             if fixed.is_none() {
                 self.complete_enum(id, ty, &attributes, pos);
@@ -71,10 +71,8 @@ impl Checker<'_> {
         let mut next = 0;
         let mut previous_type = if fixed { ty } else { Type::INT };
         for enumerator in enumerators {
-            let written = enumerator
-                .value
-                .map(|value| self.integer_constant(value, "the value of an enumerator"));
-            let value = written.and_then(Result::ok).unwrap_or(next);
+            let written = enumerator.value.map(|syntax| self.enumerator_value(syntax));
+            let (value, own_type) = written.and_then(Result::ok).unwrap_or((next, previous_type));
             if (fixed || written.is_none()) && !self.types().holds(previous_type, value) {
                 let message = format!(
                     "the value of {} does not fit {}",
@@ -83,16 +81,24 @@ impl Checker<'_> {
                 );
                 self.error(enumerator.name.pos, message);
             }
-            let fitting = [Type::INT, Type::LONG, Type::SIZE]
-                .into_iter()
-                .find(|&it| self.types().holds(it, value));
-            previous_type = if fixed { ty } else { fitting.unwrap_or(Type::LONG) };
+            previous_type = match fixed {
+                true => ty,
+                false if self.types().holds(Type::INT, value) => Type::INT,
+                false => own_type,
+            };
             let mut attributes = Attributes::default();
             self.attributes(enumerator.attributes, &mut attributes);
             self.declare(enumerator.name, Entity::Enumerator(previous_type, value), &attributes);
             self.unit.types.enums[id].enumerators.push((enumerator.name.name, value));
             next = value.saturating_add(1);
         }
+    }
+
+    /// The value, and the type that it keeps until the list ends if it is too large for an `int`.
+    fn enumerator_value(&mut self, syntax: &ast::Expr) -> Checked<(i128, Type)> {
+        let value = self.value(syntax)?;
+        let number = self.constant_value(value, "the value of an enumerator")?;
+        Ok((number, self.types().promote(self.unit.ty(value))))
     }
 
     /// Chooses the underlying type as gcc does: unsigned unless a value is negative.

@@ -47,7 +47,8 @@ impl Checker<'_> {
             Syntax::Assign(operator, target, value) => self.assignment(operator, target, value),
             Syntax::Comma(first, second) => {
                 let (first, second) = self.both(first, second, Self::value_or_void)?;
-                Ok(self.unit.comma(first, second))
+                let result = self.unit.comma(first, self.unit.with_excess(second));
+                Ok(self.unit.result_of_type(result, self.unit.ty(second)))
             }
             Syntax::Conditional(condition, yes, no) => self.conditional(condition, yes, no),
             Syntax::Call(callee, args) => self.call(callee, args),
@@ -252,8 +253,7 @@ impl Checker<'_> {
         associations: &[ast::GenericAssociation],
     ) -> Checked {
         let selector = self.unevaluated(|this| this.expression(selector))?;
-        let is_bit_field = self.unit.field_of(selector).is_some_and(|field| field.bits.is_some());
-        let selector = if is_bit_field { selector } else { self.decay_or_load(selector)? };
+        let selector = self.decay_or_load(selector)?;
         let wanted = self.unit.ty(selector).unqualified();
         let mut types: Vec<Option<Type>> = Vec::new();
         for association in associations {

@@ -6,7 +6,7 @@ use vsdgc_syntax::{Enabled, Warning};
 use super::Checker;
 use crate::build::Reading;
 use crate::tree::{ExprId, ExprKind, GlobalId};
-use crate::types::{Floating, Integer, Qualifiers, Type};
+use crate::types::{Floating, Format, FunctionType, Integer, Qualifiers, Type};
 
 const FORMAT: Warning = Warning::new("format", Enabled::ByAll);
 const EXTRA_ARGUMENTS: Warning = Warning::new("format-extra-args", Enabled::ByAll);
@@ -71,13 +71,31 @@ fn wanted(length: &str, conversion: char) -> Option<Wanted> {
 }
 
 impl Checker<'_> {
-    /// `args` are those from index `first` on, which the format describes.
-    pub(super) fn check_format(&mut self, format: ExprId, args: &[ExprId], first: usize) {
+    /// The format describes the arguments from index `first` on.
+    pub(super) fn check_format(&mut self, format: Format, args: &[ExprId], first: usize) {
+        let (Format::Print(index) | Format::Scan(index)) = format;
+        let (named, unnamed) = args.split_at(first);
+        let Some(&text) = named.get(index) else { return };
+        if unnamed.is_empty() && self.unit.static_string(text).is_none() && !self.is_literal(text) {
+            let message = "format not a string literal and no format arguments";
+            self.warn(SECURITY, self.unit.pos, message);
+        }
+        if let Format::Print(_) = format {
+            self.check_printed(text, unnamed, first);
+        }
+    }
+
+    /// `ty` with the attribute `format` on the function that it is or points to.
+    pub(super) fn with_format(&mut self, ty: Type, format: Format) -> Type {
+        let types = &mut self.unit.types;
+        let pointee = types.pointee(ty);
+        let Some(function) = types.as_function(pointee.unwrap_or(ty)) else { return ty };
+        let function = types.function(FunctionType { format: Some(format), ..(*function).clone() });
+        ty.with_kind_of(if pointee.is_some() { types.pointer_to(function) } else { function })
+    }
+
+    fn check_printed(&mut self, format: ExprId, args: &[ExprId], first: usize) {
         let Some(text) = self.unit.static_string(format).map(String::from_utf8_lossy) else {
-            if args.is_empty() && !self.is_literal(format) {
-                let message = "format not a string literal and no format arguments";
-                self.warn(SECURITY, self.unit.pos, message);
-            }
             return;
         };
         let (text, pos) = (text.into_owned(), self.unit[format].pos);

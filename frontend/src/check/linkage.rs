@@ -13,7 +13,7 @@ use super::scope::{Availability, Entity};
 use super::warnings::{ATTRIBUTES, CONSTRAINT, UNUSED_FUNCTION, UNUSED_VARIABLE};
 use super::{Checked, Checker, Reported};
 use crate::tree::{Definition, Global, GlobalId, Linkage, Preservation};
-use crate::types::{Kind, Length, Qualifiers, Type};
+use crate::types::{Format, Kind, Length, Qualifiers, Type};
 
 /// What the checker remembers of a global's declarations, and lowering has no need of.
 #[derive(Clone, Default)]
@@ -39,7 +39,7 @@ pub(super) struct History {
     pub(super) tuning: Tuning,
     pub(super) availability: Availability,
     pub(super) result_must_be_used: bool,
-    pub(super) format: Option<usize>,
+    pub(super) format: Option<Format>,
 }
 
 impl Checker<'_> {

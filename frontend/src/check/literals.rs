@@ -12,7 +12,7 @@ use super::declarations::Source;
 use super::specifiers::floating_type;
 use super::warnings::{CONSTRAINT, OVERFLOW};
 use super::{Checked, Checker};
-use crate::build::{Special, parse_float, special_float};
+use crate::build::{Special, evaluation_type, parse_float, special_float};
 use crate::tree::{ExprId, ExprKind, Global, Linkage, Local};
 use crate::types::{Integer, Kind, Qualifiers, Type};
 
@@ -51,7 +51,14 @@ impl Checker<'_> {
             let message = format!("the floating constant exceeds the range of {}", self.show(ty));
             self.warn(OVERFLOW, pos, message);
         }
-        let value = self.unit.add(ExprKind::Constant(parsed.bits), ty);
+        let wide = evaluation_type(ty);
+        let precise = self.types().machine(wide).filter(|&it| it != machine);
+        let bits = precise.and_then(|it| parse_float(it, literal.digits)).unwrap_or(parsed).bits;
+        let value = self.unit.add(ExprKind::Constant(bits), wide);
+        // A constant is rounded during translation.
+        let rules = self.unit.fold_everything();
+        let value = self.unit.result_of_type(value, ty);
+        self.unit.floating = rules;
         Ok(if literal.imaginary { self.imaginary(value) } else { value })
     }
 

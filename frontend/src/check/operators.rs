@@ -5,7 +5,7 @@ use vsdgc_syntax::ast::{self, BinaryOp, UnaryOp};
 
 use super::warnings::{CONSTRAINT, INCOMPATIBLE_POINTERS, INT_CONVERSION};
 use super::{Checked, Checker, Reported};
-use crate::build::{Reading, Steps, is_comparison};
+use crate::build::{Reading, Steps, evaluation_type, is_comparison};
 use crate::tree::ExprId;
 use crate::types::{Integer, Kind, Type};
 
@@ -34,16 +34,16 @@ impl Checker<'_> {
 
     fn arithmetic_unary(&mut self, operator: UnaryOp, operand: &ast::Expr) -> Checked {
         let value = self.value(operand)?;
-        let value = self.promote(value);
-        let (ty, unit) = (self.unit.ty(value), &mut self.unit);
-        Ok(match (operator, unit.types.kind(ty)) {
-            (
-                UnaryOp::Plus,
-                Kind::Integer(_) | Kind::Floating(_) | Kind::Complex(_) | Kind::Vector(..),
-            ) => value,
-            (UnaryOp::Negate, Kind::Integer(_) | Kind::Floating(_)) => unit.negate(value),
+        let ty = self.types().promote(self.unit.ty(value));
+        let value = self.promote(self.unit.with_excess(value));
+        let unit = &mut self.unit;
+        let result = match (operator, unit.types.kind(ty)) {
+            (UnaryOp::Plus, _) if unit.types.is_arithmetic(ty) || unit.types.is_vector(ty) => value,
+            (UnaryOp::Negate, _) if unit.types.is_real(ty) => unit.negate(value),
             (UnaryOp::Negate, Kind::Complex(_) | Kind::Vector(..)) => unit.negate_parts(value),
-            (UnaryOp::Complement, Kind::Integer(_)) => unit.machine_unary(Unary::Not, value),
+            (UnaryOp::Complement, _) if unit.types.is_integer(ty) => {
+                unit.machine_unary(Unary::Not, value)
+            }
             (UnaryOp::Complement, Kind::Complex(_)) => unit.conjugate(value),
             (UnaryOp::Complement, Kind::Vector(element, _)) if unit.types.is_integer(element) => {
                 unit.complement_parts(value)
@@ -52,7 +52,8 @@ impl Checker<'_> {
                 let message = format!("invalid operand to unary operator (have {})", self.show(ty));
                 return self.fail(self.unit.pos, message);
             }
-        })
+        };
+        Ok(unit.result_of_type(result, ty))
     }
 
     pub(super) fn binary(
@@ -110,9 +111,15 @@ impl Checker<'_> {
         let is_shift = matches!(operator, ShiftLeft | ShiftRight);
         let common = if is_shift { self.types().promote(a) } else { common };
         self.warn_about_operands(operator, [left, right], common);
-        let left = self.unit.convert(left, common);
-        let right = if is_shift { right } else { self.unit.convert(right, common) };
-        Some(self.unit.binary(operator, left, right))
+        let left = self.unit.convert(left, evaluation_type(common));
+        let right =
+            if is_shift { right } else { self.unit.convert(right, evaluation_type(common)) };
+        let result = self.unit.binary(operator, left, right);
+        Some(if is_comparison(operator) {
+            result
+        } else {
+            self.unit.result_of_type(result, common)
+        })
     }
 
     /// A scalar operand stands for a vector with it in every element.
@@ -239,11 +246,12 @@ impl Checker<'_> {
             if self.types().is_vector(ty) {
                 self.unit.reinterpret(arm, ty)
             } else {
-                self.unit.convert(arm, ty)
+                self.unit.convert(arm, evaluation_type(ty))
             }
         });
         let result = self.unit.conditional(condition, yes, no);
-        Ok(self.unit.sequence(steps, result))
+        let result = self.unit.sequence(steps, result);
+        Ok(self.unit.result_of_type(result, ty))
     }
 
     /// C17 6.5.15 §5 and §6.

@@ -127,6 +127,9 @@ impl Checker<'_> {
         record.layout = Some(layout);
         record.needs_designators = attributes.designated_init;
         self.remember(Subject::Tagged(Kind::Record(id)), &attributes);
+        if let Some(binding) = syntax.tag.and_then(|tag| self.scopes.tags.find_mut(tag.name)) {
+            binding.availability = attributes.availability;
+        }
     }
 
     fn member_declaration(
@@ -152,7 +155,8 @@ impl Checker<'_> {
         if !specifiers.list.iter().any(is_untagged) {
             return self.warn(CONSTRAINT, specifiers.pos, "declaration does not declare anything");
         }
-        let alignment = specified.attributes.alignment.max(specified.alignment.map(|it| it.0));
+        // There is no declarator for the attributes among the specifiers to apply to.
+        let alignment = specified.alignment.map(|it| it.0);
         let request =
             FieldRequest { name: None, ty: specified.ty, width: None, alignment, packed: false };
         self.add_member(request, specifiers.pos, members);

@@ -7,7 +7,7 @@ use vsdgc_syntax::ast::{
 };
 
 use super::attributes::Attributes;
-use super::scope::Entity;
+use super::scope::{Availability, Entity};
 use super::warnings::IMPLICIT_INT;
 use super::{Checked, Checker};
 use crate::types::{Floating, Integer, Kind, Qualifiers, Type};
@@ -28,6 +28,8 @@ pub(super) struct Specified {
     /// What `_Alignas` asks for, and where.
     pub(super) alignment: Option<(u32, Pos)>,
     pub(super) attributes: Attributes,
+    /// The typedef name or tag that refers to the type.
+    pub(super) type_name: Option<(Ident, Availability)>,
 }
 
 impl Specified {
@@ -130,6 +132,7 @@ impl Checker<'_> {
             no_return: false,
             alignment: None,
             attributes: Attributes::default(),
+            type_name: None,
         };
         let (mut keywords, mut qualifiers) = (Keywords::default(), Qualifiers::NONE);
         let (mut named, mut auto) = (None, false);
@@ -154,6 +157,7 @@ impl Checker<'_> {
                 SpecifierKind::Basic(keyword) => keywords.add(keyword, pos),
                 _ => {
                     specified.inferred |= matches!(kind, SpecifierKind::AutoType);
+                    specified.type_name = self.reference_to_type(kind, pos);
                     let is_alone = alone && specifiers.list.len() == 1;
                     let ty = with_stack(|| self.type_specifier(kind, pos, is_alone))
                         .unwrap_or(Type::ERROR);
@@ -263,12 +267,22 @@ impl Checker<'_> {
         }
     }
 
-    fn typedef_name(&mut self, Ident { name, pos }: Ident) -> Checked<Type> {
-        let binding = self.scopes.ordinary.find(name);
-        if let Some(binding) = &binding {
-            self.check_availability(binding, pos);
+    /// The name by which a specifier refers to a type that was declared earlier.
+    fn reference_to_type(&self, kind: SpecifierKind, pos: Pos) -> Option<(Ident, Availability)> {
+        match kind {
+            SpecifierKind::TypedefName(name) => {
+                Some((Ident { name, pos }, self.scopes.ordinary.find(name)?.availability))
+            }
+            SpecifierKind::Record(&ast::Record { tag: Some(tag), members: None, .. })
+            | SpecifierKind::Enum(&ast::Enum { tag: Some(tag), enumerators: None, .. }) => {
+                Some((tag, self.scopes.tags.find(tag.name)?.availability))
+            }
+            _ => None,
         }
-        match binding.map(|binding| binding.value) {
+    }
+
+    fn typedef_name(&mut self, Ident { name, pos }: Ident) -> Checked<Type> {
+        match self.scopes.ordinary.find(name).map(|binding| binding.value) {
             Some(Entity::Typedef(ty)) => Ok(ty),
             _ => self
                 .predeclared_type(name)

@@ -262,6 +262,8 @@ impl Checker<'_> {
         let result = if self.unit.ty(value).is_void() {
             steps.push(value);
             self.unit.nothing()
+        } else if self.unit.static_string(value).is_some() {
+            value
         } else {
             self.unit.save(value, &mut steps)
         };

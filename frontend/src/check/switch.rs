@@ -5,7 +5,7 @@ use vsdgc_syntax::ast::{self, LabelKind};
 
 use super::warnings::{CONSTRAINT, SWITCH};
 use super::{Checked, Checker};
-use crate::build::low_bits;
+use crate::build::{low_bits, sign_extend};
 use crate::tree::{Case, LabelId, RegionId, Stmt, Switch};
 use crate::types::{Kind, Type};
 
@@ -80,8 +80,14 @@ impl Checker<'_> {
         ty: Type,
     ) -> Checked<Vec<(u128, u128)>> {
         let all = low_bits(self.types().size_of(ty) as u32 * 8);
-        let mut bits_of =
-            |bound| self.integer_constant(bound, "the case label").map(|value| value as u128 & all);
+        let mut bits_of = |bound| {
+            let value = self.integer_constant(bound, "the case label")?;
+            let width = self.types().width(ty);
+            Ok(match self.types().is_signed(ty) {
+                true => sign_extend(value as u128, width) as u128 & all,
+                false => value as u128 & low_bits(width),
+            })
+        };
         let first = bits_of(low)?;
         let last = high.map_or(Ok(first), bits_of)?;
         let sign = if self.types().is_signed(ty) { all / 2 + 1 } else { 0 };

@@ -5,7 +5,7 @@
 use vsdgc_flow::Pos;
 use vsdgc_syntax::Enabled::{Always, ByAll, ByExtra, ByName, Notice, Violation};
 use vsdgc_syntax::Warning;
-use vsdgc_syntax::ast::{self, BinaryOp, ExprKind as Syntax, UnaryOp};
+use vsdgc_syntax::ast::{self, BinaryOp, ExprKind as Syntax, Ident, UnaryOp};
 
 use super::Checker;
 use super::scope::{Availability, Binding, Entity};
@@ -56,13 +56,17 @@ impl Checker<'_> {
             Entity::Global(id) => self.histories[id].availability,
             _ => binding.availability,
         };
+        self.report_use(Ident { name: binding.name, pos }, availability);
+    }
+
+    pub(super) fn report_use(&mut self, Ident { name, pos }: Ident, availability: Availability) {
         match availability {
             Availability::Available => {}
             Availability::Deprecated => {
-                self.warn(DEPRECATED, pos, format!("{} is deprecated", self.quote(binding.name)))
+                self.warn(DEPRECATED, pos, format!("{} is deprecated", self.quote(name)))
             }
             Availability::Unavailable => {
-                self.error(pos, format!("{} is unavailable", self.quote(binding.name)));
+                self.error(pos, format!("{} is unavailable", self.quote(name)));
             }
         }
     }

@@ -54,8 +54,8 @@ impl ModuleLowering<'_> {
         Some(match types.kind(ty) {
             Kind::Error | Kind::Void => return None,
             Kind::Integer(Integer::Bool) => base(Encoding::Boolean),
-            Kind::Integer(_) if types.is_signed(ty) => base(Encoding::Signed),
-            Kind::Integer(_) => base(Encoding::Unsigned),
+            Kind::Integer(_) | Kind::BitField(..) if types.is_signed(ty) => base(Encoding::Signed),
+            Kind::Integer(_) | Kind::BitField(..) => base(Encoding::Unsigned),
             Kind::Floating(_) => base(Encoding::Float),
             Kind::Complex(part) if types.is_floating(part) => base(Encoding::Complex),
             Kind::Complex(part) => SourceType::Array(self.describe_type(part)?, Some(2)),

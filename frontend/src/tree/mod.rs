@@ -43,6 +43,8 @@ pub(crate) struct Unit {
     pub(crate) pos: Pos,
     /// The library functions that the compiler itself calls, by symbol.
     pub(crate) helpers: FxHashMap<String, GlobalId>,
+    /// For each result with excess precision, the value that it is the rounding of.
+    pub(crate) unrounded: FxHashMap<ExprId, ExprId>,
 }
 
 impl Index<ExprId> for Unit {
@@ -69,6 +71,7 @@ impl Unit {
             wide_exchange: false,
             pos: Pos::NONE,
             helpers: FxHashMap::default(),
+            unrounded: FxHashMap::default(),
         }
     }
 

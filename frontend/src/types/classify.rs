@@ -10,10 +10,21 @@ impl Types {
     /// The integer type that `ty` is or, for an enumeration, is compatible with.
     pub(crate) fn as_integer(&self, ty: Type) -> Option<Integer> {
         match self.kind(ty) {
-            Kind::Integer(integer) => Some(integer),
+            Kind::Integer(integer) | Kind::BitField(integer, _) => Some(integer),
             Kind::Enum(id) => Some(self.enums[id].underlying.unwrap_or(Integer::UnsignedInt)),
             _ => None,
         }
+    }
+
+    pub(crate) fn field_width(&self, ty: Type) -> Option<u32> {
+        let Kind::BitField(_, width) = self.kind(ty) else { return None };
+        Some(width)
+    }
+
+    /// The number of bits in the values of an integer type, the sign included.
+    pub(crate) fn width(&self, ty: Type) -> u32 {
+        let whole = if self.is_bool(ty) { 1 } else { self.size_of(ty) as u32 * 8 };
+        self.field_width(ty).unwrap_or(whole)
     }
 
     pub(crate) fn as_function(&self, ty: Type) -> Option<Rc<FunctionType>> {
@@ -67,7 +78,7 @@ impl Types {
     }
 
     pub(crate) fn is_integer(&self, ty: Type) -> bool {
-        matches!(self.kind(ty), Kind::Integer(_) | Kind::Enum(_))
+        matches!(self.kind(ty), Kind::Integer(_) | Kind::Enum(_) | Kind::BitField(..))
     }
 
     pub(crate) fn is_floating(&self, ty: Type) -> bool {

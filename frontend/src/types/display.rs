@@ -78,6 +78,7 @@ impl Types {
                 Kind::Void => break "void".to_owned(),
                 Kind::NullPointer => break "nullptr_t".to_owned(),
                 Kind::Integer(integer) => break integer.spelling().to_owned(),
+                Kind::BitField(integer, width) => break format!("{}:{width}", integer.spelling()),
                 Kind::Floating(floating) => break floating.spelling().to_owned(),
                 Kind::Enum(id) => break tagged("enum", self.enums[id].tag),
                 Kind::Record(id) if self[id].is_union => break tagged("union", self[id].tag),

@@ -117,6 +117,11 @@ impl Type {
         Type { qualifiers: Qualifiers::NONE, ..self }
     }
 
+    /// `other` with the qualifiers and attributes of this type.
+    pub(crate) fn with_kind_of(self, other: Type) -> Type {
+        Type { kind: other.kind, ..self }
+    }
+
     /// The type with its alignment replaced by `alignment`, a power of two.
     pub(crate) fn aligned(self, alignment: u32) -> Type {
         Type { alignment: Some(alignment.ilog2() as u8), ..self }
@@ -142,6 +147,8 @@ pub(crate) enum Kind {
     Integer(Integer),
     Floating(Floating),
     Enum(EnumId),
+    /// The value of a bit-field: the least type that holds it, and its width.
+    BitField(Integer, u32),
     /// A complex number with parts of the given type.
     Complex(Type),
     /// A GNU vector of the given number of elements.
@@ -175,6 +182,15 @@ pub(crate) struct FunctionType {
     pub(crate) variadic: bool,
     /// The parameters are known; otherwise this is an old-style `()`.
     pub(crate) prototyped: bool,
+    /// It has no bearing on compatibility.
+    pub(crate) format: Option<Format>,
+}
+
+/// The index of the parameter that is a format for the unnamed arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Format {
+    Print(usize),
+    Scan(usize),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -314,7 +330,13 @@ impl Types {
 
     /// The type of functions with a prototype and no unnamed arguments.
     pub(crate) fn prototype(&mut self, result: Type, params: Vec<Type>) -> Type {
-        self.function(FunctionType { result, params, variadic: false, prototyped: true })
+        self.function(FunctionType {
+            result,
+            params,
+            variadic: false,
+            prototyped: true,
+            format: None,
+        })
     }
 
     /// `ty` with more qualifiers.
@@ -328,7 +350,7 @@ impl Types {
             Kind::Array(..) if self.qualifiers(ty) == qualifiers => ty,
             Kind::Array(element, length) => {
                 let element = self.requalified(element, qualifiers);
-                Type { kind: self.intern(Kind::Array(element, length)).kind, ..ty }
+                ty.with_kind_of(self.intern(Kind::Array(element, length)))
             }
             Kind::Function(_) => ty,
             _ => Type { qualifiers, ..ty },

@@ -26,6 +26,10 @@ impl Types {
             (Kind::Enum(id), Kind::Integer(integer)) | (Kind::Integer(integer), Kind::Enum(id)) => {
                 self.enums[id].underlying == Some(integer)
             }
+            (Kind::BitField(own, width), Kind::Integer(integer))
+            | (Kind::Integer(integer), Kind::BitField(own, width)) => {
+                own == integer && u64::from(width) == own.size() * 8
+            }
             (Kind::Pointer(left), Kind::Pointer(right)) => self.compatible(left, right),
             (Kind::Array(_, Length::Fixed(a)), Kind::Array(_, Length::Fixed(b))) if a != b => false,
             (Kind::Array(left, _), Kind::Array(right, _)) => self.compatible(left, right),
@@ -92,7 +96,7 @@ impl Types {
             (Kind::Function(left), Kind::Function(right)) => self.composite_function(left, right),
             _ => left,
         };
-        Type { kind: merged.kind, ..left }
+        left.with_kind_of(merged)
     }
 
     fn composite_function(&mut self, left: FunctionTypeId, right: FunctionTypeId) -> Type {
@@ -102,6 +106,7 @@ impl Types {
         }
         let (left, right) = (self.functions[left].clone(), self.functions[right].clone());
         let mut merged = FunctionType::clone(if left.prototyped { &left } else { &right });
+        merged.format = left.format.or(right.format);
         merged.result = self.composite(left.result, right.result);
         for (param, &other) in merged.params.iter_mut().zip(&right.params) {
             *param = self.composite(*param, other);
@@ -113,7 +118,7 @@ impl Types {
 
     /// The least and the greatest value of an integer type.
     pub(crate) fn range(&self, ty: Type) -> (i128, u128) {
-        let unused = if self.is_bool(ty) { 127 } else { 128 - self.size_of(ty) * 8 };
+        let unused = 128 - self.width(ty);
         if self.is_signed(ty) {
             (i128::MIN >> unused, u128::MAX >> unused >> 1)
         } else {
@@ -127,9 +132,24 @@ impl Types {
         least <= value && value.max(0) as u128 <= greatest
     }
 
+    /// The type of the value of a bit-field that is declared with type `ty`.
+    pub(crate) fn with_width(&mut self, ty: Type, width: u32) -> Type {
+        let size = width.div_ceil(8).next_power_of_two();
+        match Integer::of_size(size.into(), self.is_signed(ty)) {
+            Some(_) if width == self.width(ty) => ty,
+            Some(integer) if matches!(width, 32 | 64) => Type::integer(integer),
+            Some(integer) => self.intern(Kind::BitField(integer, width)),
+            None => ty,
+        }
+    }
+
     /// The integer promotions. Other types are unchanged.
     pub(crate) fn promote(&self, ty: Type) -> Type {
-        self.as_integer(ty).map_or(ty, |integer| Type::integer(integer.max(Integer::Int)))
+        match self.field_width(ty) {
+            Some(..32) => Type::INT,
+            Some(_) => ty,
+            None => self.as_integer(ty).map_or(ty, |it| Type::integer(it.max(Integer::Int))),
+        }
     }
 
     /// The default argument promotions.
@@ -153,24 +173,26 @@ impl Types {
 
     /// The type that the usual arithmetic conversions give to operands of two arithmetic types.
     pub(crate) fn common(&mut self, left: Type, right: Type) -> Type {
+        // The parts of a complex integer are not promoted.
+        let [a, b] = [left, right].map(|ty| self.real_type(self.promote(ty)));
+        let real = self.common_real(a, b);
         if !self.is_complex(left) && !self.is_complex(right) {
-            return self.common_real(left, right);
+            return real;
         }
-        if left.is(right) {
-            return left.unqualified();
-        }
-        let part = self.common_real(self.real_type(left), self.real_type(right));
-        self.intern(Kind::Complex(part))
+        self.intern(Kind::Complex(self.as_integer(real).map_or(real, Type::integer)))
     }
 
     fn common_real(&self, left: Type, right: Type) -> Type {
-        match (self.kind(self.promote(left)), self.kind(self.promote(right))) {
+        match (self.kind(left), self.kind(right)) {
             (Kind::Floating(left), Kind::Floating(right)) => Type::floating(left.max(right)),
             (Kind::Floating(only), _) | (_, Kind::Floating(only)) => Type::floating(only),
             (Kind::Integer(left), Kind::Integer(right)) => {
                 let (lesser, greater) = (left.min(right), left.max(right));
                 let unsigned = lesser.size() == greater.size() && lesser.with_sign(false) == lesser;
                 Type::integer(if unsigned { greater.with_sign(false) } else { greater })
+            }
+            (Kind::Integer(_) | Kind::BitField(..), Kind::Integer(_) | Kind::BitField(..)) => {
+                std::cmp::max_by_key(left, right, |&ty| (self.width(ty), !self.is_signed(ty)))
             }
             _ => Type::ERROR,
         }

@@ -1,16 +1,20 @@
-// flags: -Wformat=2 -O2 -D_FORTIFY_SOURCE=2
-#include <libintl.h>
+// flags: -Wformat -Wformat-security
 #include <stdio.h>
 
-void report(int level, const char *format, ...) __attribute__((format(printf, 2, 3)));
-static const char greeting[] = "hello";
+typedef int printer(const char *, ...) __attribute__((format(printf, 1, 2)));
+struct sink {
+    int (*write)(const char *, ...) __attribute__((format(printf, 1, 2)));
+};
+int parse(const char *, ...) __attribute__((format(scanf, 1, 2)));
 
-void formats(char *text, int which) {
-    printf(text);                       // warning: format not a string literal and no format arguments
-    sprintf(text, text + 1);            // warning: format not a string literal and no format arguments
-    report(1, text);                    // warning: format not a string literal and no format arguments
-    printf(gettext(text));              // warning: format not a string literal and no format arguments
-    printf(gettext("hello"));
-    printf(which ? "yes" : greeting);
-    printf(text, which);
+void formats(const char *text, printer *print, struct sink *sink, int *number) {
+    printf(({ "literal"; }));
+    scanf(text, number);
+    scanf(text);        // warning: format not a string literal
+    sscanf("1", text);  // warning: format not a string literal
+    parse(text);        // warning: format not a string literal
+    print(text);        // warning: format not a string literal
+    sink->write(text);  // warning: format not a string literal
+    print("%s", 1);     // warning: format '%s' expects 'char *'
+    print = printf;
 }

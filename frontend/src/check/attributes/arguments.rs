@@ -7,6 +7,7 @@ use vsdgc_syntax::ast::{self, ExprKind as Syntax, Ident};
 
 use crate::check::{Checked, Checker, Reported};
 use crate::limits;
+use crate::types::Format;
 
 impl Checker<'_> {
     pub(super) fn bad_argument(&mut self, attribute: &ast::Attribute, wanted: &str) -> Reported {
@@ -103,13 +104,16 @@ impl Checker<'_> {
     pub(super) fn format_parameter(
         &mut self,
         attribute: &ast::Attribute,
-    ) -> Checked<Option<usize>> {
+    ) -> Checked<Option<Format>> {
         let family = self.word_argument(attribute)?;
-        let is_printf =
-            matches!(self.names.text(family.name).trim_matches('_'), "printf" | "gnu_printf");
         let format: usize = self.number_argument(attribute, 1)?;
         let first_checked: usize = self.number_argument(attribute, 2)?;
-        Ok(format.checked_sub(1).filter(|_| is_printf && first_checked != 0))
+        let index = format.checked_sub(1).filter(|_| first_checked != 0);
+        Ok(match self.names.text(family.name).trim_matches('_') {
+            "printf" | "gnu_printf" => index.map(Format::Print),
+            "scanf" | "gnu_scanf" => index.map(Format::Scan),
+            _ => None,
+        })
     }
 
     /// The alignment that `expr` asks for; none if it is zero.

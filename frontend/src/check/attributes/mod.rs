@@ -21,6 +21,7 @@ use super::scope::Availability;
 use super::warnings::{ATTRIBUTES, UNSUPPORTED_ATTRIBUTE};
 use super::{Checked, Checker};
 use crate::tree::{GlobalAttributes, Preservation};
+use crate::types::Format;
 
 /// What `aligned` without an argument asks for.
 const BIGGEST_ALIGNMENT: u32 = 16;
@@ -46,8 +47,7 @@ pub(super) struct Attributes {
     pub(super) alias_kind: AliasKind,
     pub(super) gnu_inline: bool,
     pub(super) result_must_be_used: bool,
-    /// The index of the parameter that is a `printf` format for the unnamed arguments.
-    pub(super) format: Option<usize>,
+    pub(super) format: Option<Format>,
     pub(super) tuning: Tuning,
     /// What lowering needs, if a function or a static object is declared.
     pub(super) global: GlobalAttributes,

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use vsdgc_syntax::ast;
 
+use crate::check::warnings::ATTRIBUTES;
 use crate::check::{Checked, Checker};
 use crate::{AutomaticValue, Options};
 
@@ -135,6 +136,9 @@ impl Checker<'_> {
             let flag = word.strip_prefix("-f").unwrap_or(&word);
             if flag.split('=').next().is_some_and(|name| UNSUPPORTED.contains(&name)) {
                 self.warn_unsupported(&format!("optimize(\"{word}\")"), attribute.name.pos);
+            } else if !word.is_empty() && !word.starts_with("--") && !(self.options.is_flag)(flag) {
+                let message = format!("bad option '{word}' to attribute 'optimize'");
+                self.warn(ATTRIBUTES, attribute.name.pos, message);
             }
             tuning.flags.push(flag.into());
         }

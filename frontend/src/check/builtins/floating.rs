@@ -122,7 +122,8 @@ impl Checker<'_> {
             Operation::Classify => self.classify(call, &mut steps)?,
             Operation::Power(ty, symbol) => {
                 let args = self.converted_arguments(call, [Type::floating(ty), Type::INT])?;
-                self.unit.call_helper(symbol, &args, Type::floating(ty))
+                let folded = self.unit.fold_function("pow", &args, Type::floating(ty));
+                folded.unwrap_or_else(|| self.unit.call_helper(symbol, &args, Type::floating(ty)))
             }
             Operation::Round(stem, ty, integer) => {
                 let args = self.converted_arguments(call, [Type::floating(ty)])?;
@@ -175,25 +176,15 @@ impl Checker<'_> {
 
     fn nan(&mut self, ty: Floating, quiet: bool, call: Call) -> Checked {
         let [text] = self.exact_arguments(call)?;
-        let parse = |text: &str| match text.strip_prefix("0x") {
-            _ if text.is_empty() => Some(0),
-            Some(digits) => u128::from_str_radix(digits, 16).ok(),
-            None => u128::from_str_radix(text, if text.starts_with('0') { 8 } else { 10 }).ok(),
-        };
-        let Some(payload) =
-            self.unit.static_string(text).and_then(|bytes| parse(str::from_utf8(bytes).ok()?))
-        else {
-            if quiet && self.types().is_pointer(self.unit.ty(text)) {
-                return self.call_mathematical("nan", ty, call, &[text]);
+        match constant_nan(&mut self.unit, Type::floating(ty), quiet, text) {
+            Some(nan) => Ok(nan),
+            None if quiet && self.types().is_pointer(self.unit.ty(text)) => {
+                self.call_mathematical("nan", ty, call, &[text])
             }
-            return self.bad_builtin_argument(
-                call,
-                text,
-                "a string literal that is empty or a number",
-            );
-        };
-        let nan = if quiet { Special::QuietNan(payload) } else { Special::SignallingNan(payload) };
-        Ok(special(&mut self.unit, Type::floating(ty), nan))
+            None => {
+                self.bad_builtin_argument(call, text, "a string literal that is empty or a number")
+            }
+        }
     }
 
     fn saved_floating(&mut self, call: Call, value: ExprId, steps: &mut Steps) -> Checked {
@@ -235,6 +226,18 @@ impl Checker<'_> {
         }
         Ok(result)
     }
+}
+
+/// The NaN whose payload `text` spells, if that is a constant string that is empty or a number.
+pub(super) fn constant_nan(unit: &mut Unit, ty: Type, quiet: bool, text: ExprId) -> Option<ExprId> {
+    let text = str::from_utf8(unit.static_string(text)?).ok()?;
+    let payload = match text.strip_prefix("0x") {
+        _ if text.is_empty() => 0,
+        Some(digits) => u128::from_str_radix(digits, 16).ok()?,
+        None => u128::from_str_radix(text, if text.starts_with('0') { 8 } else { 10 }).ok()?,
+    };
+    let nan = if quiet { Special::QuietNan(payload) } else { Special::SignallingNan(payload) };
+    Some(special(unit, ty, nan))
 }
 
 fn special(unit: &mut Unit, ty: Type, special: Special) -> ExprId {

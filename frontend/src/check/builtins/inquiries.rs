@@ -48,6 +48,11 @@ impl Checker<'_> {
 
     pub(super) fn constant_p(&mut self, call: Call) -> Checked {
         let [value] = self.unevaluated(|this| this.exact_arguments(call))?;
+        if let ExprKind::Compose(parts) = &self.unit[value].kind
+            && parts.iter().all(|&part| self.unit.constant_bits(part).is_some())
+        {
+            return Ok(self.unit.boolean(true));
+        }
         let is_constant = self.unit.static_value(value, Reading::Certain).is_some_and(|value| {
             value.base.is_none_or(|base| {
                 value.bits == 0

@@ -195,7 +195,7 @@ fn checked(
             least <= low && high <= greatest
         }
     };
-    let in_own_type = matches!(unit.types.size_of(ty), 4 | 8) && operands.iter().all(fits);
+    let in_own_type = matches!(unit.types.width(ty), 32 | 64) && operands.iter().all(fits);
     let widest = operands
         .iter()
         .map(|&it| unit.types.size_of(unit.ty(it)))

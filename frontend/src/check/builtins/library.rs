@@ -4,11 +4,12 @@ use vsdgc_flow::{self as flow, Binary, Compare, Intrinsic, Unary};
 use vsdgc_syntax::Name;
 use vsdgc_syntax::ast::BinaryOp;
 
+use super::floating::constant_nan;
 use super::library_table::{self, Behaviour, Entry, Expansion, Operand};
 use crate::build::Steps;
 use crate::check::Checker;
 use crate::tree::{Definition, ExprId, ExprKind, GlobalId, Linkage};
-use crate::types::{Floating, FunctionType, Integer, Kind, Qualifiers, Type};
+use crate::types::{Floating, Format, FunctionType, Integer, Kind, Qualifiers, Type};
 
 const ASCII_MASK: i32 = 0x7f;
 
@@ -53,6 +54,7 @@ impl Checker<'_> {
             result: self.operand_type(group.result, real),
             variadic: group.params.contains(&Operand::Rest),
             prototyped: true,
+            format: None,
         }
     }
 
@@ -124,13 +126,17 @@ impl Checker<'_> {
             self.histories[id].expansion = Some(match group.expansion {
                 _ if !can_expand => Expansion::Call,
                 Expansion::Call if group.is_mathematical() => Expansion::Evaluate(entry.stem),
+                Expansion::Inspect(_) => Expansion::Inspect(entry.stem),
                 expansion => expansion,
             });
             self.assume_behaviour(id, group.behaviour);
             let attributes = &mut self.unit.globals[id].attributes.flow;
             (attributes.library, attributes.size_arguments) = (true, group.size_arguments.to_vec());
-            if name.contains("printf") && expected.variadic {
-                self.histories[id].format = Some(expected.params.len() - 1);
+            let last = expected.params.len().checked_sub(1).filter(|_| expected.variadic);
+            if name.contains("printf") {
+                self.histories[id].format = last.map(Format::Print);
+            } else if name.contains("scanf") {
+                self.histories[id].format = last.map(Format::Scan);
             }
         }
     }
@@ -187,15 +193,12 @@ impl Checker<'_> {
                 let size = unit.convert(size, Type::SIZE);
                 unit.intrinsic(Intrinsic::StackAllocate, &[size], Type::VOID_POINTER)
             }
-            (Expansion::CompareStrings, &[left, right]) => {
-                let order = unit.static_string(left)?.cmp(unit.static_string(right)?);
-                unit.integer(result, order as i128)
-            }
             (Expansion::ComplexPart(index), &[value]) => unit.complex_part(value, index),
             (Expansion::Conjugate, &[value]) => unit.conjugate(value),
             (Expansion::CopySign, &[magnitude, sign]) => {
                 unit.machine_binary(Binary::FCopySign, magnitude, sign)
             }
+            (Expansion::Evaluate("nan"), &[text]) => constant_nan(unit, result, true, text)?,
             (Expansion::Evaluate(name), _) => match unit.fold_function(name, args, result) {
                 Some(constant) => constant,
                 None => self.round_in_float(function, name, args)?,
@@ -203,6 +206,11 @@ impl Checker<'_> {
             (Expansion::IsAscii, &[code]) => {
                 let excess = unit.with_number(BinaryOp::BitAnd, code, !ASCII_MASK);
                 unit.not(excess)
+            }
+            (Expansion::IsDigit, &[code]) => {
+                let code = unit.convert(code, Type::UNSIGNED);
+                let digit = unit.with_number(BinaryOp::Subtract, code, b'0'.into());
+                unit.with_number(BinaryOp::Less, digit, 10)
             }
             (Expansion::ToAscii, &[code]) => unit.with_number(BinaryOp::BitAnd, code, ASCII_MASK),
             (Expansion::MemCopy, _) => {
@@ -213,7 +221,7 @@ impl Checker<'_> {
             }
             (Expansion::MemSet, _) => self.memory_operation(Intrinsic::MemSet, args, &mut steps)?,
             (Expansion::SquareRoot, &[value]) => self.square_root(function, value, &mut steps)?,
-            (Expansion::StringLength, &[text]) => unit.size(unit.static_string(text)?.len() as u64),
+            (Expansion::Inspect(name), _) => unit.fold_string_function(name, args, result)?,
             _ => return None,
         };
         let value = self.unit.convert(value, result);

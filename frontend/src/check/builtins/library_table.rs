@@ -52,18 +52,19 @@ pub(in crate::check) enum Expansion {
     Call,
     Absolute,
     Alloca,
-    CompareStrings,
     ComplexPart(usize),
     Conjugate,
     CopySign,
     /// A constant, if the arguments are. It has the name of the function for `double`.
     Evaluate(&'static str),
+    /// A constant, if the strings are. It has the name of the function.
+    Inspect(&'static str),
     IsAscii,
+    IsDigit,
     MemCopy,
     MemMove,
     MemSet,
     SquareRoot,
-    StringLength,
     ToAscii,
 }
 
@@ -102,6 +103,9 @@ impl Group {
     }
 }
 
+/// The name is filled in when a function is recognized.
+const INSPECTION: Expansion = Expansion::Inspect("");
+
 const TOTAL: Behaviour = Known(Effects::Total);
 const READS: Behaviour = Known(Effects::Reads);
 const ANY: Behaviour = Known(Effects::Any);
@@ -117,14 +121,14 @@ const C89: &[Group] = &[
     group("memcpy", Memory, &[Memory, ConstMemory, Size], ANY).becomes(Expansion::MemCopy),
     group("memmove", Memory, &[Memory, ConstMemory, Size], ANY).becomes(Expansion::MemMove),
     group("memset", Memory, &[Memory, Int, Size], ANY).becomes(Expansion::MemSet),
-    group("memcmp", Int, &[ConstMemory, ConstMemory, Size], READS),
-    group("memchr", Memory, &[ConstMemory, Int, Size], READS),
-    group("strlen", Size, &[ConstText], READS).becomes(Expansion::StringLength),
-    group("strcmp", Int, &[ConstText, ConstText], READS).becomes(Expansion::CompareStrings),
-    group("strncmp", Int, &[ConstText, ConstText, Size], READS),
-    group("strchr strrchr", Text, &[ConstText, Int], READS),
-    group("strstr strpbrk", Text, &[ConstText, ConstText], READS),
-    group("strspn strcspn", Size, &[ConstText, ConstText], READS),
+    group("memcmp", Int, &[ConstMemory, ConstMemory, Size], READS).becomes(INSPECTION),
+    group("memchr", Memory, &[ConstMemory, Int, Size], READS).becomes(INSPECTION),
+    group("strlen", Size, &[ConstText], READS).becomes(INSPECTION),
+    group("strcmp", Int, &[ConstText, ConstText], READS).becomes(INSPECTION),
+    group("strncmp", Int, &[ConstText, ConstText, Size], READS).becomes(INSPECTION),
+    group("strchr strrchr", Text, &[ConstText, Int], READS).becomes(INSPECTION),
+    group("strstr strpbrk", Text, &[ConstText, ConstText], READS).becomes(INSPECTION),
+    group("strspn strcspn", Size, &[ConstText, ConstText], READS).becomes(INSPECTION),
     group("strcpy strcat", Text, &[Text, ConstText], ANY),
     group("strncpy strncat", Text, &[Text, ConstText, Size], ANY),
     group("strftime", Size, &[Text, Size, ConstText, ConstMemory], ANY),
@@ -136,8 +140,9 @@ const C89: &[Group] = &[
     group("exit _exit _Exit", Void, &[Int], NoReturn),
     group("abs", Int, &[Int], TOTAL).becomes(Expansion::Absolute),
     group("labs", Long, &[Long], TOTAL).becomes(Expansion::Absolute),
+    group("isdigit", Int, &[Int], TOTAL).becomes(Expansion::IsDigit),
     // These read the locale.
-    group("isalnum isalpha iscntrl isdigit isgraph islower", Int, &[Int], READS),
+    group("isalnum isalpha iscntrl isgraph islower", Int, &[Int], READS),
     group("isprint ispunct isspace isupper isxdigit tolower toupper", Int, &[Int], READS),
     group("putchar", Int, &[Int], ANY),
     group("putc fputc", Int, &[Int, Memory], ANY),

@@ -263,7 +263,7 @@ impl Checker<'_> {
     fn classify_type(&mut self, call: Call) -> Checked {
         let [value] = self.unevaluated(|this| this.exact_arguments(call))?;
         let class = match self.types().kind(self.unit.ty(value)) {
-            Kind::Integer(_) | Kind::Enum(_) => 1,
+            Kind::Integer(_) | Kind::Enum(_) | Kind::BitField(..) => 1,
             Kind::Pointer(_) | Kind::NullPointer => 5,
             Kind::Floating(_) => 8,
             Kind::Complex(_) => 9,
