@@ -75,6 +75,12 @@ impl Unit {
                     (_, None, None) => None,
                     (Binary::Add | Binary::Sub, base, None) | (Binary::Add, None, base) => base,
                     (Binary::Sub, left, right) if left == right => None,
+                    (_, base, None) if is_neutral(operator, right.bits) => base,
+                    (Binary::And | Binary::Or | Binary::Xor | Binary::Mul, None, base)
+                        if is_neutral(operator, left.bits) =>
+                    {
+                        base
+                    }
                     _ => return None,
                 };
                 let bits = self.fold_binary(operator, ty, left.bits, right.bits)?.bits;
@@ -200,6 +206,16 @@ impl Unit {
         let (bytes, zeros_follow) = self.static_bytes(pointer)?;
         let length = bytes.iter().position(|&byte| byte == 0);
         length.map(|length| &bytes[..length]).or(zeros_follow.then_some(bytes))
+    }
+}
+
+/// Whether `operator` leaves an address as it is, if its right operand is `bits`.
+fn is_neutral(operator: Binary, bits: u128) -> bool {
+    match operator {
+        Binary::Or | Binary::Xor | Binary::Shl | Binary::UShr | Binary::SShr => bits == 0,
+        Binary::Mul | Binary::UDiv | Binary::SDiv => bits == 1,
+        Binary::And => bits == u64::MAX.into(),
+        _ => false,
     }
 }
 

@@ -187,7 +187,10 @@ impl Checker<'_> {
                 },
             );
         if self.types().compatible(earlier, item.ty) && matches_definition {
-            self.unit.globals[id].ty = self.unit.types.composite(item.ty, earlier);
+            let merged = self.unit.types.composite(item.ty, earlier);
+            let stricter =
+                earlier.given_alignment().filter(|&it| it > self.types().align_of(merged));
+            self.unit.globals[id].ty = stricter.map_or(merged, |it| merged.aligned(it));
             return Ok(());
         }
         // gcc forgives a call that came before a `void` function, and its own guess at a type.

@@ -12,7 +12,13 @@ struct anonymous {
 typedef int redeclared;
 typedef int redeclared __attribute__((aligned(16)));
 
+extern redeclared object;
+int object;
+unsigned long tagged = (unsigned long)&object | 0;
+
 int main(void) {
+    CHECK(16, __alignof__(object));
+    CHECK(&object, tagged);
     CHECK(0x7fffffff, REST);
     CHECK(4, TOP_SIZE);
     CHECK(4, sizeof(enum mask));

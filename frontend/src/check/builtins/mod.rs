@@ -3,6 +3,7 @@
 mod atomic;
 mod control;
 mod floating;
+mod generic;
 mod inquiries;
 mod integer;
 mod library;
@@ -50,6 +51,7 @@ pub(super) enum Builtin {
     Nothing,
     ObjectSize(Routine),
     Prefetch,
+    TypeGeneric,
     VaCopy,
     VaStart,
 }
@@ -79,6 +81,7 @@ impl Builtin {
             "extract_return_addr" | "frob_return_addr" => Builtin::Identity,
             "LINE" => Builtin::Line,
             "prefetch" => Builtin::Prefetch,
+            "tgmath" => Builtin::TypeGeneric,
             "va_end" | "__clear_cache" => Builtin::Nothing,
             "object_size" => Builtin::ObjectSize(Routine::ObjectSize),
             "dynamic_object_size" => Builtin::ObjectSize(Routine::DynamicObjectSize),
@@ -151,6 +154,7 @@ impl Checker<'_> {
             }
             Builtin::ObjectSize(routine) => self.object_size(call, routine),
             Builtin::Prefetch => self.prefetch(call),
+            Builtin::TypeGeneric => self.type_generic_call(call),
             Builtin::VaCopy => self.va_copy(call),
             Builtin::VaStart => self.va_start(call),
         }
