@@ -175,7 +175,13 @@ impl<'a> Emitter<'a> {
             [(0, only)] => only,
             _ if ty.bits() > 64 => {
                 let (low, high) = parts.split_at(parts.partition_point(|part| part.0 < 8));
-                let high: Vec<_> = high.iter().map(|&(offset, part)| (offset - 8, part)).collect();
+                let mut high: Vec<_> = high.iter().map(|&(at, part)| (at - 8, part)).collect();
+                // One part may lie in both halves.
+                if let Some(&(offset, part)) = low.last()
+                    && offset + u64::from(self.regs[part].bytes()) > 8
+                {
+                    high.insert(0, (0, self.extract(part, 8 - offset, Type::I64)));
+                }
                 let halves = [low, &high].map(|half| self.assemble(Type::I64, half));
                 self.compute(Type::I128, Op::binary(Binary::Concat), &halves)
             }

@@ -81,6 +81,9 @@ pub(in crate::program) const MEMORY: &[Shape] = &[
     (3, Float, "union { f64 real; u32 halves[2]; } #@pun = {$a};
                 if (@pun.real == @pun.real) { @pun.halves[0] ^= $byte; USE(@pun.halves[1]);
                 USE(float_bits(@pun.real)); }"),
+    (1, All, "union { u128 whole; u32 first;
+              struct __attribute__((packed)) { u8 before[%UP_TO_EIGHT]; u64 word; }; } #@pun = {$any};
+              @pun.first = $any; @pun.word = $long; USE(@pun.whole); USE(@pun.whole >> 64);"),
     (1, All, "{ int #@n = ($any & 7) + 1; %T #@row[@n];
               for (int #@k = 0; @k < @n; @k++) @row[@k] = $array[@k];
               USE(%BITS(@row[@n / 2])); USE(sizeof @row); }"),
