@@ -19,6 +19,9 @@ pub struct FloatRules {
     /// The program tests the flags (`FENV_ACCESS`), so every operation runs, in its place. This
     /// implies the two above.
     pub environment: bool,
+    /// The module uses `<fenv.h>`, so an operation keeps its place among the calls even where that
+    /// costs the laziness of a `const` call.
+    pub watched: bool,
     /// Values may be infinite or NaN: off under `-ffinite-math-only`.
     pub non_finite: bool,
     /// The sign of a zero matters: off under `-fno-signed-zeros`.
@@ -35,6 +38,7 @@ impl Default for FloatRules {
             trapping: true,
             rounding: false,
             environment: false,
+            watched: false,
             non_finite: true,
             signed_zeros: true,
             grouping: true,
@@ -55,6 +59,7 @@ impl FloatRules {
             trapping: self.trapping || other.trapping,
             rounding: self.rounding || other.rounding,
             environment: self.environment || other.environment,
+            watched: self.watched || other.watched,
             non_finite: self.non_finite || other.non_finite,
             signed_zeros: self.signed_zeros || other.signed_zeros,
             grouping: self.grouping || other.grouping,

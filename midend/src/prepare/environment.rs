@@ -7,11 +7,29 @@
 //!
 //! The store keeps the operation from being dropped or delayed, in every later stage alike. Its
 //! anchor keeps it from running earlier, as in any function.
+//!
+//! Many programs test the flags without the pragma. They are known by the functions that they call.
 
 use vsdgc_flow::{Access, FloatRules, Function, Inst, Op, Slot, Type};
 
 use super::emit::rewrite;
 use super::unit::Unit;
+
+/// The functions of `<fenv.h>` that read or change the environment, glibc's included.
+const ACCESSORS: &str = "feclearexcept fetestexcept feraiseexcept fegetexceptflag fesetexceptflag \
+    fesetround fegetenv fesetenv feholdexcept feupdateenv fesetexcept fesetmode feenableexcept \
+    fedisableexcept";
+
+/// Tells each function if the module reads or changes the environment.
+pub(super) fn note_accessors(functions: &[Function], unit: &mut Unit) {
+    let is_accessor =
+        |name: &str| name.starts_with("fe") && ACCESSORS.split(' ').any(|known| known == name);
+    if unit.globals.symbols.values().any(|symbol| is_accessor(&symbol.name)) {
+        for function in functions {
+            unit.globals.attributes[function.symbol].floating.watched = true;
+        }
+    }
+}
 
 /// Whether `inst` is a floating operation that may run only where the source has it.
 pub(super) fn is_pinned(inst: &Inst, function: &Function, rules: FloatRules) -> bool {

@@ -49,6 +49,7 @@ pub fn prepare_module(module: &mut Module, settings: &Settings, report: &mut Rep
     let Module { globals, functions } = module;
     let unit = &mut Unit { globals, settings, report };
     unused::drop_unused(functions, unit);
+    environment::note_accessors(functions, unit);
     for function in functions.iter_mut() {
         environment::keep_floating_operations(function, unit);
         simplify::simplify(function, unit);

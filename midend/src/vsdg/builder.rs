@@ -232,7 +232,8 @@ impl<'a> Builder<'a> {
             }
             // An anchor would force the call that this waits for, so demand alone holds it back.
             _ if op.may_raise() && self.floating.pins(op, ty, self.ty(args[0])) => {
-                self.floating.rounding || !args.iter().any(|&arg| self.is_dear(arg)) || !is_lazy()
+                let may_wait = !self.floating.rounding && !self.floating.watched;
+                !(may_wait && args.iter().any(|&arg| self.is_dear(arg)) && is_lazy())
             }
             _ => false,
         };

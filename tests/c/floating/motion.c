@@ -52,6 +52,16 @@ OPAQUE double checked_calls(double a, double b, double angle) {
     return fetestexcept(FE_DIVBYZERO | FE_INVALID) == (FE_DIVBYZERO | FE_INVALID) ? -1 : q + s;
 }
 
+__attribute__((const, noinline)) double same(double x) { return x; }
+
+/* Arithmetic on the result of a `const` call is neither delayed nor done again. */
+OPAQUE double cleared_afterwards(int shown, double a, double b) {
+    double q = same(a) / b;
+    if (shown) out = q;
+    feclearexcept(FE_ALL_EXCEPT);
+    return q;
+}
+
 OPAQUE int unused_result(double a, double b) {
 #pragma STDC FENV_ACCESS ON
     feclearexcept(FE_ALL_EXCEPT);
@@ -84,6 +94,8 @@ int main(void) {
     CHECK(16777217, both_widths(16777217, &(float){0}));
     CHECK(-1, checked(1, 0));
     CHECK(-1, checked_calls(1, 0, INFINITY));
+    CHECK(0, RAISED(cleared_afterwards(0, 1, 0)));
+    CHECK(0, RAISED(cleared_afterwards(1, 1, 0)));
     CHECK(FE_DIVBYZERO, unused_result(1, 0));
     CHECK(1, rounds_both_ways());
 }
