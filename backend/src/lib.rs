@@ -16,5 +16,7 @@ mod toolchain;
 
 pub use error::Error;
 pub use generator::{CodeGenerator, CompiledFunction, Options, Source};
-pub use sequentialize::{Listing, ListingBlock, ListingLine, sequentialize};
+pub use sequentialize::{
+    Listing, ListingBlock, ListingLine, sequentialize, sequentialize_within_budget,
+};
 pub use toolchain::{assemble, link, linker_command};

@@ -57,6 +57,17 @@ impl Settings {
         allowed
     }
 
+    /// The same choices but for `pass`, with the fuel that is left.
+    pub fn without(&self, pass: Pass) -> Settings {
+        Settings {
+            target: self.target.clone(),
+            disabled: [&self.disabled[..], &[pass]].concat(),
+            steps: self.steps.load(Ordering::Relaxed).into(),
+            last_step: Mutex::default(),
+            ..*self
+        }
+    }
+
     /// Whether a definition of `symbol` in this module is the one that the program will use.
     pub fn trusts_definition(&self, symbol: &Symbol) -> bool {
         match symbol.linkage {

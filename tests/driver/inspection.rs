@@ -74,3 +74,18 @@ fn the_graph_of_a_wide_switch_grows_in_step_with_it() {
     let (small, large) = (words(200), words(800));
     assert!(large < 5 * small, "{small} words, and then {large}");
 }
+
+#[test]
+fn a_long_chain_of_lazy_calls_is_made_where_the_source_has_it() {
+    let step = |n| format!("x = next(x) * 3; if (mask >> {n} & 1) seen[{n}] = x;\n");
+    let steps: String = (0..64).map(step).collect();
+    let project = Project::of(&format!(
+        "__attribute__((const, noipa)) unsigned next(unsigned x) {{ return x + 1; }}\n\
+         unsigned seen[64];\n\
+         __attribute__((noipa)) void f(unsigned long mask, unsigned x) {{ {steps} }}\n\
+         int main(void) {{ f(5, 0); return seen[0] + seen[1] + seen[2]; }}"
+    ));
+    let lines = project.run("vsdgc -O2 -c a.c --emit=sequential").lines().count();
+    assert!(lines < 64 * 25, "{lines} lines");
+    project.outputs("vsdgc run a.c", 42);
+}

@@ -318,6 +318,10 @@ impl<'a> Thunks<'a> {
         self.thunk(reg).subroutine = Some(subroutine);
     }
 
+    pub(super) fn subroutine_count(&self) -> usize {
+        self.thunks.values().filter(|thunk| thunk.subroutine.is_some()).count()
+    }
+
     /// Ends the subroutines, and gives the registers whose tests γ-ordering may remove.
     pub(super) fn finish(mut self, function: &mut Function, context: &mut Context) -> Vec<Reg> {
         if self.budget == 0 {

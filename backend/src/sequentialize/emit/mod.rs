@@ -19,6 +19,8 @@ pub(super) struct Steering {
     /// They say whether a lazy call has been made, or are the predicates of lazy γs.
     pub(super) flags: Vec<Reg>,
     pub(super) has_lazy_code: bool,
+    /// How many lazy nodes are subroutines, each with a register that says where to go back to.
+    pub(super) subroutines: usize,
 }
 
 pub(super) fn emit(
@@ -51,9 +53,10 @@ pub(super) fn emit(
         let last = cursor.block;
         function.blocks[last].terminator = terminator;
     }
+    let subroutines = thunks.subroutine_count();
     let flags = thunks.finish(&mut function, context);
     let has_lazy_code = lazy::lazy_items(&items).next().is_some();
-    (function, Steering { selectors, flags, has_lazy_code })
+    (function, Steering { selectors, flags, has_lazy_code, subroutines })
 }
 
 /// Gives a terminator its operand, which may have become constant on the paths that are left.
