@@ -168,3 +168,16 @@ fn a_function_that_is_too_wide_to_recolour_keeps_cranelifts_registers() {
     let line = statistics.lines().find(|line| line.contains("recolour")).unwrap();
     assert!(line.ends_with(" 1 exhausted"), "{line}");
 }
+
+#[test]
+fn an_arm_that_a_loop_takes_on_equality_is_out_of_line() {
+    let comes_after_the_return = |test: &str| {
+        let source = format!(
+            "volatile int mark; void f(int *p) {{ for (; *p; p++) if (*p {test} 7) mark = 0x55; }}"
+        );
+        let listing = Project::of(&source).run("vsdgc -O2 -S -o - a.c");
+        listing.rfind("$0x55,").unwrap() > listing.find(": ret").unwrap()
+    };
+    assert!(comes_after_the_return("=="));
+    assert!(!comes_after_the_return("!="));
+}

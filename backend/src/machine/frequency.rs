@@ -4,11 +4,11 @@
 //! after Wu and Larus, "Static Branch Frequency and Program Profile Analysis".
 
 use cranelift_entity::SecondaryMap;
-use iced_x86::{ConditionCode, Mnemonic};
+use iced_x86::{ConditionCode, Instruction, Mnemonic};
 use vsdgc_flow::analysis::{Edges, Lists, LoopId, Loops};
 use vsdgc_flow::{BlockId, Function};
 
-use super::code::{Code, Exit};
+use super::code::{Block, Code, Exit};
 
 /// How much less likely an edge is than its sibling if it is cold, leaves a loop, leads to a
 /// call, or is taken on equality.
@@ -100,11 +100,8 @@ pub(super) fn chances(
             LEAVES_LOOP
         } else if matches!(from.exit, Exit::Branch { .. }) && is_only_way_in && to.has_call() {
             CALLS
-        } else if let Exit::Branch { condition, targets: [_, met] } = from.exit
-            && condition == if target == met { ConditionCode::e } else { ConditionCode::ne }
-            && let Some(last) = from.insts.last().filter(|it| it.x86.mnemonic() == Mnemonic::Cmp)
-        {
-            if last.x86.try_immediate(1).is_ok() { EQUALS_CONSTANT } else { EQUALS_VARIABLE }
+        } else if let Some(comparison) = equality_on_edge(from, target) {
+            if comparison.try_immediate(1).is_ok() { EQUALS_CONSTANT } else { EQUALS_VARIABLE }
         } else {
             1.0
         }
@@ -112,4 +109,12 @@ pub(super) fn chances(
     let targets = code.successors(source).iter().copied();
     let total: f32 = targets.clone().map(weight).sum();
     targets.map(move |target| (target, weight(target) / total))
+}
+
+/// The comparison whose operands are equal if `source` goes to `target`.
+pub(super) fn equality_on_edge(source: &Block, target: BlockId) -> Option<&Instruction> {
+    let Exit::Branch { condition, targets: [_, met] } = source.exit else { return None };
+    let on_equality = if target == met { ConditionCode::e } else { ConditionCode::ne };
+    let last = &source.insts.last()?.x86;
+    (condition == on_equality && last.mnemonic() == Mnemonic::Cmp).then_some(last)
 }

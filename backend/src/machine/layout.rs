@@ -3,7 +3,7 @@
 //! A block is placed once all the hot blocks that jump forward to it are. Among those that are
 //! ready, the one deepest in loops goes first, which keeps each loop in one piece, and cold blocks
 //! go last. Ties go to a successor of the block just placed, and then to Cranelift's order, which
-//! reflects the hints on branches.
+//! reflects the hints on branches. Loops are then mended to take fewer jumps in an iteration.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -13,6 +13,7 @@ use vsdgc_flow::analysis::{Dominators, Edges, Loops};
 use vsdgc_flow::{BlockId, Function};
 
 use super::code::{Code, Exit};
+use super::frequency::equality_on_edge;
 use crate::Options;
 
 /// A block in its final place.
@@ -39,6 +40,7 @@ fn lay_out_reachable(code: &Code, options: &Options) -> Vec<Placed> {
     let mut order = place(code, &edges, &loops);
     if !options.small {
         order = rotate_loops(code, &order, &edges, &loops);
+        order = set_rare_arms_aside(code, &order, &edges, &loops);
     }
     let mut entered = EntitySet::new();
     let placed = order.into_iter().map(|block| {
@@ -111,4 +113,35 @@ fn rotate_loops(code: &Code, order: &[BlockId], edges: &Edges, loops: &Loops) ->
     moved.extend(latches.values().flatten().copied());
     let staying = order.iter().copied().filter(|&block| !moved.contains(block));
     staying.flat_map(|block| latches[block].into_iter().chain([block])).collect()
+}
+
+/// Takes out of line each block that a loop skips unless two values are equal, and puts it in the
+/// next place that nothing falls into. Skipping it then takes no jump, and running it takes two.
+fn set_rare_arms_aside(
+    code: &Code,
+    order: &[BlockId],
+    edges: &Edges,
+    loops: &Loops,
+) -> Vec<BlockId> {
+    let is_rare_arm = |test: BlockId, arm: BlockId, join: BlockId| {
+        code.blocks[arm].exit == Exit::Jump(join)
+            && edges.predecessors(arm) == [test]
+            && code.successors(test).contains(&join)
+            && loops.innermost(arm).is_some()
+            && equality_on_edge(&code.blocks[test], arm)
+                .is_some_and(|comparison| !comparison.try_immediate(1).is_ok_and(|it| it == 0))
+    };
+    let (mut placed, mut aside) = (Vec::with_capacity(order.len()), Vec::new());
+    for (index, &block) in order.iter().enumerate() {
+        let next = order.get(index + 1);
+        if placed.last().zip(next).is_some_and(|(&test, &join)| is_rare_arm(test, block, join)) {
+            aside.push(block);
+            continue;
+        }
+        placed.push(block);
+        if next.is_none_or(|next| !code.successors(block).contains(next)) {
+            placed.append(&mut aside);
+        }
+    }
+    placed
 }
