@@ -91,8 +91,8 @@ impl Outcome {
 #[test]
 fn test_programs_pass_for_every_goal_and_without_each_pass() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/c/prepare");
-    for entry in folder.read_dir().unwrap() {
-        let path = entry.unwrap().path();
+    let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    for path in paths.filter(|path| path.extension() == Some("c".as_ref())) {
         let original = module_of(&path, &std::fs::read(&path).unwrap());
         let goals = [Goal::Modest, Goal::Speed, Goal::Size].map(|goal| (goal, None));
         let omissions = Pass::ALL

@@ -2,6 +2,7 @@
 //! (C17 6.6 §9), differences within one object, operations that raise floating exceptions, and in
 //! initializers the contents of `const` objects.
 
+use vsdgc_flow::strings::Bytes;
 use vsdgc_flow::{Binary, Compare, Routine, SizeKind, with_stack};
 
 use super::low_bits;
@@ -189,23 +190,22 @@ impl Unit {
         contents.addresses.is_empty().then_some(StaticValue::plain(bits))
     }
 
-    /// The bytes from `pointer` on in a string literal or a `const` object, and whether zeros follow.
-    pub(super) fn static_bytes(&self, pointer: ExprId) -> Option<(&[u8], bool)> {
+    /// The bytes from `pointer` on in a string literal or a `const` object.
+    pub(super) fn static_bytes(&self, pointer: ExprId) -> Option<Bytes<'_>> {
         let address = self.static_value(pointer, Reading::Certain)?;
         let global = &self.globals[address.base?];
         // A compound literal has no name either, but may be modified.
         let is_constant = matches!(global.definition, Definition::String(_))
             || self.types.qualifiers(global.ty).contains(Qualifiers::CONST);
         let (Contents { bytes, addresses, .. }, size) = self.unchanging(address.base?)?;
-        let rest = bytes.get(usize::try_from(address.bits).ok()?..)?;
-        (is_constant && addresses.is_empty()).then_some((rest, (bytes.len() as u64) < size))
+        let stored = bytes.get(usize::try_from(address.bits).ok()?..)?;
+        let zeros = size.saturating_sub(bytes.len() as u64);
+        (is_constant && addresses.is_empty()).then_some(Bytes { stored, zeros })
     }
 
     /// The characters, up to the terminator, of the constant string that `pointer` points to.
     pub(crate) fn static_string(&self, pointer: ExprId) -> Option<&[u8]> {
-        let (bytes, zeros_follow) = self.static_bytes(pointer)?;
-        let length = bytes.iter().position(|&byte| byte == 0);
-        length.map(|length| &bytes[..length]).or(zeros_follow.then_some(bytes))
+        self.static_bytes(pointer)?.string()
     }
 }
 

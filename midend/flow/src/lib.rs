@@ -24,6 +24,7 @@ mod op;
 mod position;
 mod routine;
 mod stack;
+pub mod strings;
 mod target;
 mod types;
 mod verify;
