@@ -88,6 +88,12 @@ impl Compiler {
         compiler
     }
 
+    /// Whether this compiler can be trusted with `option`. When gcc 12.2 clears the padding of a
+    /// large automatic object, it may clear members too.
+    pub(crate) fn takes(&self, option: &str) -> bool {
+        self.program != Path::new("gcc") || !option.starts_with("-ftrivial-auto-var-init")
+    }
+
     /// The optimization flag, such as `-O2`.
     pub(crate) fn level(&self) -> &str {
         &self.level

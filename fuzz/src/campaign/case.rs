@@ -30,7 +30,7 @@ impl Case {
         Case { source, is_split: true }
     }
 
-    /// This case, to be built with `options` by every compiler.
+    /// This case, to be built with `options` by every compiler that takes them.
     pub(super) fn with_options(mut self, options: &[String]) -> Case {
         if !options.is_empty() {
             self.source.insert_str(0, &format!("{OPTIONS_HEADING}{}\n", options.join(" ")));
@@ -38,20 +38,23 @@ impl Case {
         self
     }
 
-    fn options(&self) -> impl Iterator<Item = &str> {
+    /// The case's options for `compiler`, and then `rest`.
+    fn arguments<'a>(&'a self, compiler: &Compiler, rest: &[&'a str]) -> Vec<&'a str> {
         let line = self.source.strip_prefix(OPTIONS_HEADING).and_then(|rest| rest.lines().next());
-        line.unwrap_or_default().split_whitespace()
+        let options = line.unwrap_or_default().split_whitespace();
+        options.filter(|option| compiler.takes(option)).chain(rest.iter().copied()).collect()
     }
 
-    /// The arguments that build the executable `program`.
-    pub(super) fn build_arguments(&self) -> Vec<&str> {
-        let partner = self.is_split.then_some("partner.o");
-        self.options().chain(["-o", "program", CASE_FILE]).chain(partner).chain(["-lm"]).collect()
+    /// The arguments with which `compiler` builds the executable `program`.
+    pub(super) fn build_arguments(&self, compiler: &Compiler) -> Vec<&str> {
+        let mut arguments = self.arguments(compiler, &["-o", "program", CASE_FILE]);
+        arguments.extend(self.is_split.then_some("partner.o").into_iter().chain(["-lm"]));
+        arguments
     }
 
-    /// The arguments with which gcc builds its half of a split case.
-    pub(super) fn partner_arguments(&self) -> Vec<&str> {
-        self.options().chain(["-DPARTNER", "-c", CASE_FILE, "-o", "partner.o"]).collect()
+    /// The arguments with which `gcc` builds its half of a split case.
+    pub(super) fn partner_arguments(&self, gcc: &Compiler) -> Vec<&str> {
+        self.arguments(gcc, &["-DPARTNER", "-c", CASE_FILE, "-o", "partner.o"])
     }
 }
 
@@ -68,7 +71,7 @@ impl<'c> Workbench<'c> {
         std::fs::write(folder.path().join(CASE_FILE), &case.source)?;
         let [gcc, _] = Compiler::strict_references();
         if case.is_split
-            && let Err(failure) = gcc.run(folder.path(), &case.partner_arguments())?
+            && let Err(failure) = gcc.run(folder.path(), &case.partner_arguments(&gcc))?
         {
             return Ok(Err(failure));
         }
@@ -77,7 +80,7 @@ impl<'c> Workbench<'c> {
 
     /// Builds the case, and gives the compiler's messages.
     pub(super) fn build(&self, compiler: &Compiler) -> io::Result<Result<String, Failure>> {
-        compiler.run(self.folder.path(), &self.case.build_arguments())
+        compiler.run(self.folder.path(), &self.case.build_arguments(compiler))
     }
 
     /// Runs what was last built.
@@ -93,9 +96,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn options_are_read_back_from_the_text() {
-        let options = ["-fPIC", "-g"].map(String::from);
+    fn options_are_read_back_from_the_text_but_for_one_that_gcc_gets_wrong() {
+        let options = ["-fPIC", "-ftrivial-auto-var-init=zero", "-g"].map(String::from);
+        let [gcc, _] = Compiler::references();
         let saved = Case::whole("int main() {}\n".to_owned()).with_options(&options).source;
-        assert_eq!(Case::whole(saved).build_arguments()[..3], ["-fPIC", "-g", "-o"]);
+        assert_eq!(Case::whole(saved).build_arguments(&gcc)[..3], ["-fPIC", "-g", "-o"]);
     }
 }

@@ -59,8 +59,9 @@ impl Reproducer {
     /// Shell commands that show the failure, in the folder that holds `case`.
     pub(super) fn commands(&self, case: &Case) -> String {
         let [gcc, _] = Compiler::strict_references();
-        let build = |compiler| command_line(compiler, &case.build_arguments());
-        let partner = case.is_split.then(|| command_line(&gcc, &case.partner_arguments()) + "\n");
+        let build = |compiler| command_line(compiler, &case.build_arguments(compiler));
+        let partner =
+            case.is_split.then(|| command_line(&gcc, &case.partner_arguments(&gcc)) + "\n");
         format!(
             "{}{} && ./program > expected\n{} && ./program | diff expected -\n",
             partner.unwrap_or_default(),
