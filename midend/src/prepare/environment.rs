@@ -10,7 +10,7 @@
 //!
 //! Many programs test the flags without the pragma. They are known by the functions that they call.
 
-use vsdgc_flow::{Access, FloatRules, Function, Inst, Op, Slot, Type};
+use vsdgc_flow::{Access, FloatRules, Function, Inst, Op, Reg, Slot, Type};
 
 use super::emit::rewrite;
 use super::unit::Unit;
@@ -33,8 +33,13 @@ pub(super) fn note_accessors(functions: &[Function], unit: &mut Unit) {
 
 /// Whether `inst` is a floating operation that may run only where the source has it.
 pub(super) fn is_pinned(inst: &Inst, function: &Function, rules: FloatRules) -> bool {
-    let types = inst.dest.zip(inst.args.first());
-    types.is_some_and(|(dest, &arg)| rules.pins(inst.op, function.regs[dest], function.regs[arg]))
+    pinned_result(inst, |reg| function.regs[reg], rules).is_some()
+}
+
+/// The result of `inst`, if it is such an operation.
+fn pinned_result(inst: &Inst, type_of: impl Fn(Reg) -> Type, rules: FloatRules) -> Option<Reg> {
+    let (dest, &arg) = inst.dest.zip(inst.args.first())?;
+    rules.pins(inst.op, type_of(dest), type_of(arg)).then_some(dest)
 }
 
 pub(super) fn keep_floating_operations(function: &mut Function, unit: &Unit) {
@@ -45,12 +50,9 @@ pub(super) fn keep_floating_operations(function: &mut Function, unit: &Unit) {
     let size = Type::F128.bytes();
     let sink = function.slots.push(Slot { size, align: size });
     rewrite(function, |inst, emitter| {
-        let types = inst.dest.zip(inst.args.first().copied());
-        let pinned = types.filter(|&(dest, arg)| {
-            rules.pins(inst.op, emitter.type_of(dest), emitter.type_of(arg))
-        });
+        let pinned = pinned_result(&inst, |reg| emitter.type_of(reg), rules);
         emitter.keep(inst);
-        if let Some((result, _)) = pinned {
+        if let Some(result) = pinned {
             let value = emitter.storable(result);
             let address = emitter.compute(Type::POINTER, Op::Slot(sink), &[]);
             let store = Op::Store(Access { volatile: true, ..Access::ANY });
